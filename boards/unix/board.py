@@ -1,0 +1,1 @@
+"""The PC build of MicroPython as a board."""

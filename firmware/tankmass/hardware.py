@@ -1,0 +1,71 @@
+"""What the core needs from a board. Only the type checker imports this module."""
+
+from collections.abc import Generator
+from typing import Any, Protocol
+
+# One section of the site's settings, as the host compiled it.
+Settings = dict[str, Any]
+
+# Cooperative work: each `yield` gives the milliseconds to sleep before the next step.
+Steps = Generator[int, None, None]
+
+Buffer = bytes | bytearray | memoryview
+
+
+class Clock(Protocol):
+    """The tick functions of MicroPython's `time`. Ticks wrap: compare them by `ticks_diff`."""
+
+    def ticks_ms(self) -> int: ...
+
+    def ticks_us(self) -> int: ...
+
+    def ticks_add(self, ticks: int, delta: int, /) -> int: ...
+
+    def ticks_diff(self, later: int, earlier: int, /) -> int: ...
+
+
+class Calendar(Protocol):
+    """Keeps the date through a restart."""
+
+    def unix_time(self) -> int | None:
+        """Seconds since 1970 in UTC, whatever the port's own epoch; None if never set."""
+
+    def set_unix_time(self, seconds: int) -> None: ...
+
+
+class Port(Protocol):
+    """A half-duplex serial line. Neither call waits for the line, and neither allocates."""
+
+    def readinto(self, buffer: bytearray | memoryview, /) -> int | None:
+        """Take what has arrived; None or 0 if nothing has."""
+
+    def send(self, frame: Buffer, length: int, /) -> None:
+        """Start sending the first `length` bytes. The port turns the line round by itself."""
+
+
+class Board(Calendar, Protocol):
+    clock: Clock
+    root: str  # where the flash is mounted, without a closing slash
+
+    def open_host(self, device: Settings) -> Port:
+        """Claim the pins of the `device` settings, and open the line to the plant's client."""
+
+    def open_bus(self, bus: Settings) -> Any:  # noqa: ANN401
+        """Open an instruments' bus: a `Port`, or the `machine`-like object of a chip bus."""
+
+    def idle(self, duration_ms: int) -> None:
+        """Sleep that long at most; bytes from the plant's client end the sleep."""
+
+    def seal_closed(self) -> bool: ...
+
+    def button_pressed(self) -> bool: ...
+
+    def set_alarm_output(self, index: int, active: bool) -> None: ...
+
+    def feed_watchdog(self) -> None:
+        """The first call starts the watchdog."""
+
+    def start_cause(self) -> str:
+        """One of "power", "watchdog" and "restart"."""
+
+    def restart(self) -> None: ...

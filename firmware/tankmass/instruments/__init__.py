@@ -1,0 +1,1 @@
+"""One protocol or chip a file: bytes in, readings out."""

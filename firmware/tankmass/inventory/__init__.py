@@ -1,0 +1,1 @@
+"""A tank: readings in, snapshot out."""

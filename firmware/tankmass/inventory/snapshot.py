@@ -1,0 +1,21 @@
+"""One cycle's results for one tank."""
+
+
+class Snapshot:
+    """A value is None when it is invalid, and `status` then says why."""
+
+    def __init__(self, status: int = 0) -> None:
+        self.status = status
+        self.conditions = 0  # the procedure's conditions of accuracy that are not met
+        self.observed_mg_m3: int | None = None
+        self.standard_mg_m3: int | None = None
+        self.table_l: int | None = None
+        self.observed_l: int | None = None
+        self.standard_l: int | None = None
+        self.gross_kg: int | None = None
+        self.net_kg: int | None = None
+        # Limits of relative error. An empty tank has none.
+        self.error_pct: float | None = None
+        self.net_error_pct: float | None = None
+        self.volume_error_pct: float | None = None
+        self.allowed_error_pct: float | None = None

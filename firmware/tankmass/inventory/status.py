@@ -1,0 +1,35 @@
+"""A tank's status bits. The host tools show each by its name, in lower case."""
+
+# Which input is unusable ...
+LEVEL_INVALID = 1 << 0
+WATER_INVALID = 1 << 1
+TEMPERATURE_INVALID = 1 << 2
+PRESSURE_INVALID = 1 << 3
+# ... and why.
+INSTRUMENT_SILENT = 1 << 4
+INSTRUMENT_GARBLED = 1 << 5
+INSTRUMENT_FAULT = 1 << 6
+READING_STALE = 1 << 7
+READING_IMPLAUSIBLE = 1 << 8
+NO_THERMOMETER_IN_PRODUCT = 1 << 9
+
+# Other reasons for having no mass.
+LEVEL_OUTSIDE_TABLE = 1 << 10
+WATER_ABOVE_PRODUCT = 1 << 11
+TABLE_MISSING = 1 << 12
+TABLE_DAMAGED = 1 << 13
+SITE_MISSING = 1 << 14
+SITE_DAMAGED = 1 << 15
+DENSITY_MISSING = 1 << 16
+OUTSIDE_CORRECTION_RANGE = 1 << 17
+TRANSDUCER_UNCOVERED = 1 << 18
+DEVICE_FAULT = 1 << 19
+
+# Warnings: the mass is given, and its error limit allows for them.
+ERROR_ABOVE_LIMIT = 1 << 20
+DENSITY_HELD = 1 << 21
+ROOF_LANDING = 1 << 22
+THERMOMETER_DROPPED = 1 << 23
+TEMPERATURE_ESTIMATED = 1 << 24
+CONDITIONS_UNMET = 1 << 25
+ALARM = 1 << 26

@@ -1,0 +1,1 @@
+"""Arithmetic only: density, shell, roof, hydrostatics, mass and error limits."""

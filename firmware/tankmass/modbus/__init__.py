@@ -1,0 +1,1 @@
+"""Modbus RTU: framing, server, client and the register map."""

@@ -1,0 +1,1 @@
+"""The packed calibration table and its reader."""

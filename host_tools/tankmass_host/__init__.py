@@ -1,0 +1,1 @@
+"""Host tools: commands, table import, site files, simulator, flashing and the panel."""

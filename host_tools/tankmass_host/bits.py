@@ -1,0 +1,18 @@
+"""Names for the bits that the core defines."""
+
+from types import ModuleType
+
+
+def bit_names(module: ModuleType) -> dict[int, str]:
+    """Each single-bit constant of a module such as `tankmass.inventory.status`, by its mask."""
+    return {
+        value: name.lower()
+        for name, value in vars(module).items()
+        if name.isupper() and name[0] != "_" and type(value) is int and value.bit_count() == 1
+    }
+
+
+def set_bits(module: ModuleType, word: int) -> list[str]:
+    """The names of the bits set in `word`. One from newer firmware is shown by its number."""
+    names = bit_names(module)
+    return [names.get(1 << bit, f"bit_{bit}") for bit in range(32) if word >> bit & 1]

@@ -1,0 +1,1 @@
+"""The MicroPython interpreter, compiler and libraries, as the host uses them."""

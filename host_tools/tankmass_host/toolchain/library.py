@@ -1,0 +1,56 @@
+"""MicroPython libraries that PyPI holds as archives which pip can't install."""
+
+import hashlib
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from tankmass_host.errors import RefusalError
+
+_ARCHIVES = {
+    "micropython-modbus": (
+        "2.3.7",
+        "b9351a66af0ff29dd585900e53827a989dedcb02ec63b1041358165089652271",
+    ),
+    "micropython-ssd1306": (
+        "0.3",
+        "d00cae1ff680e6ae504e258e700f002874b0d924b1a604253b6ea63144b58289",
+    ),
+    "micropython-unittest": (
+        "0.4",
+        "83b4a65c44b2f6382bc3dd8fbbe002b5679dbfc3744b99eaa59802e6fd14cf67",
+    ),
+}
+
+
+def library_folder(name: str) -> Path:
+    """The folder to import `name` from. It is downloaded once, and checked against its hash."""
+    version, expected_sha256 = _ARCHIVES[name]
+    folder = user_cache_path("tankmass", ensure_exists=True) / f"{name}-{version}"
+    if folder.is_dir():
+        return folder
+    with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+        archive = _download(f"{name}=={version}", Path(scratch))
+        if hashlib.sha256(archive.read_bytes()).hexdigest() != expected_sha256:
+            raise RefusalError(f"the download of {name} {version} has the wrong SHA-256")
+        with tarfile.open(archive) as tar:
+            tar.extractall(scratch, filter="data")
+        try:
+            (Path(scratch) / folder.name).rename(folder)
+        except OSError:
+            if not folder.is_dir():  # otherwise another process was first
+                raise
+    return folder
+
+
+def _download(requirement: str, folder: Path) -> Path:
+    command = [sys.executable, "-m", "unearth", requirement, "--download", str(folder)]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    archives = list(folder.glob("*.tar.gz"))
+    if result.returncode or not archives:
+        raise RefusalError(f"can't download {requirement}: connect to the internet, this once")
+    return archives[0]
