@@ -1,0 +1,1 @@
+"""Calibration tables: importing, checking, packing and drawing them."""
