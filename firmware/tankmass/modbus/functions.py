@@ -1,0 +1,130 @@
+"""What each function does. A request's form is checked first, then its range, then it is done."""
+
+from struct import unpack_from
+
+from tankmass.modbus import protocol
+from tankmass.modbus.loops import copy
+from tankmass.modbus.protocol import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    class Registers(Protocol):
+        """What the server serves. Each method does all of its work, or raises `ModbusError`."""
+
+        # Block n holds the registers from address 1000·n, as they go on the line.
+        blocks: list[bytearray]
+
+        def write(self, address: int, data: memoryview, /) -> None: ...
+
+        def read_file(self, file_number: int, record: int, register_count: int, /) -> bytes: ...
+
+        def write_file(self, file_number: int, record: int, data: memoryview, /) -> None: ...
+
+
+# Each function takes a request without its CRC, fills `reply` from its third byte on, and
+# returns the reply's length without the CRC. `reply` starts as a copy of the request.
+
+
+def read_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    if len(request) != 6:
+        raise ModbusError(ILLEGAL_VALUE)
+    block, start, end = _read_range(registers, request)
+    reply[2] = end - start
+    copy(reply, 3, block, start, end)
+    return 3 + end - start
+
+
+def write_register(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    if len(request) != 6:
+        raise ModbusError(ILLEGAL_VALUE)
+    registers.write(request[2] << 8 | request[3], request[4:])
+    return 6
+
+
+def write_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    registers.write(*_written(request, 2))
+    return 6
+
+
+def read_write_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    address, data = _written(request, 6)
+    _read_range(registers, request)
+    registers.write(address, data)
+    return read_registers(registers, request[:6], reply)
+
+
+def _read_range(registers: "Registers", request: memoryview) -> tuple[bytearray, int, int]:
+    address, count = unpack_from(">HH", request, 2)
+    if not 1 <= count <= 125:
+        raise ModbusError(ILLEGAL_VALUE)
+    index, offset = divmod(address, 1000)
+    blocks = registers.blocks
+    if index >= len(blocks) or 2 * (offset + count) > len(blocks[index]):
+        raise ModbusError(ILLEGAL_ADDRESS)
+    return blocks[index], 2 * offset, 2 * (offset + count)
+
+
+def _written(request: memoryview, at: int) -> tuple[int, memoryview]:
+    """The address and data of a write. A frame has no room for too many registers."""
+    data = request[at + 5 :]
+    if data:
+        address, count, byte_count = unpack_from(">HHB", request, at)
+        if 2 * count == byte_count == len(data):
+            return address, data
+    raise ModbusError(ILLEGAL_VALUE)
+
+
+def read_file_records(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    end = 3
+    for file_number, record, count, _ in _file_groups(request, 0):
+        data = registers.read_file(file_number, record, count)
+        if len(data) != 2 * count:
+            raise ModbusError(protocol.DEVICE_FAILURE)
+        reply[end] = 1 + len(data)
+        reply[end + 1] = 6
+        copy(reply, end + 2, data, 0, len(data))
+        end += 2 + len(data)
+    reply[2] = end - 3
+    return end
+
+
+def write_file_records(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    for file_number, record, count, at in _file_groups(request, 2):
+        registers.write_file(file_number, record, request[at : at + 2 * count])
+    return len(request)
+
+
+def _file_groups(request: memoryview, bytes_per_register: int) -> list[tuple[int, int, int, int]]:
+    """The file, record, register count and data offset of each sub-request, all checked."""
+    groups = []
+    at = read_reply_bytes = 3
+    addressable = True
+    while at + 7 <= len(request):
+        reference, file_number, record, count = unpack_from(">BHHH", request, at)
+        if not count:
+            raise ModbusError(ILLEGAL_VALUE)
+        if reference != 6 or not file_number or record + count > 10_000:
+            addressable = False
+        groups.append((file_number, record, count, at + 7))
+        at += 7 + bytes_per_register * count
+        read_reply_bytes += 2 + 2 * count
+    if not groups or not at == len(request) == 3 + request[2]:
+        raise ModbusError(ILLEGAL_VALUE)
+    if read_reply_bytes > protocol.MAX_FRAME_BYTES - 2:
+        raise ModbusError(ILLEGAL_VALUE)
+    if not addressable:
+        raise ModbusError(ILLEGAL_ADDRESS)
+    return groups
+
+
+FUNCTIONS = {
+    protocol.READ_HOLDING_REGISTERS: read_registers,
+    protocol.READ_INPUT_REGISTERS: read_registers,
+    protocol.WRITE_REGISTER: write_register,
+    protocol.WRITE_REGISTERS: write_registers,
+    protocol.READ_FILE_RECORD: read_file_records,
+    protocol.WRITE_FILE_RECORD: write_file_records,
+    protocol.READ_WRITE_REGISTERS: read_write_registers,
+}

@@ -1,0 +1,25 @@
+"""The loops of `loops_viper`, for interpreters without viper. They give the same bytes."""
+
+from tankmass.modbus.protocol import CRC_TABLE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Buffer
+
+
+def crc_between(buffer: "Buffer", start: int, end: int) -> int:
+    """The CRC of `buffer[start:end]`. It is 0 for a frame that ends in its own CRC."""
+    table = CRC_TABLE
+    crc = 0xFFFF
+    while start < end:
+        crc = crc >> 8 ^ table[(crc ^ buffer[start]) & 0xFF]
+        start += 1
+    return crc
+
+
+def copy(target: bytearray, at: int, source: "Buffer", start: int, end: int) -> None:
+    """Copy `source[start:end]` to `target[at:]`, first byte first."""
+    while start < end:
+        target[at] = source[start]
+        at += 1
+        start += 1
