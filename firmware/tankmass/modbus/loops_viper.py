@@ -1,5 +1,5 @@
 # mypy: ignore-errors
-# ruff: noqa: F821
+# ruff: noqa: ANN201, F821
 """The loops of `loops_plain` as machine code. They check no bounds: their callers do."""
 
 import micropython
@@ -18,7 +18,7 @@ def crc_between(buffer: ptr8, start: int, end: int) -> int:
 
 
 @micropython.viper
-def copy(target: ptr8, at: int, source: ptr8, start: int, end: int) -> None:
+def copy(target: ptr8, at: int, source: ptr8, start: int, end: int):
     while start < end:
         target[at] = source[start]
         at += 1
