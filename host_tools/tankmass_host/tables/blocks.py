@@ -3,6 +3,7 @@
 All of it is in integers, so that every machine packs a table to the same bytes.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -17,8 +18,8 @@ from tankmass.tables.packed import (
     scaled,
 )
 
-_STEP_CHOICES = (4, 8, 16, 24, 32, 48, 64, 96, 128, 192, 256)
-_FIRST_CHOICE = _STEP_CHOICES.index(64)
+_STEP_CHOICES = (16, 32, 48, 64, 96, 128, 192, 256)
+_KINKS_TRIED = 8
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,9 @@ class _Block:
     def stored_bytes(self) -> int:
         return len(self.head) + self.bits_bytes + CHECKSUM_BYTES
 
-    def is_denser_than(self, other: "_Block") -> bool:
-        own, others = (block.stored_bytes + INDEX_ENTRY_BYTES for block in (self, other))
-        return own * other.steps < others * self.steps
+    @property
+    def cost_bytes(self) -> int:
+        return self.stored_bytes + INDEX_ENTRY_BYTES
 
     def body(self) -> bytes:
         bits = 0
@@ -68,25 +69,48 @@ def coded_blocks(
     levels: Sequence[int], volumes: Sequence[int], rows_per_step: int
 ) -> Iterator[tuple[int, bytes]]:
     """Each block's first level and its bytes. Neighbours share a row."""
+    last = len(levels) - 1
+    kinks = _kinks(levels, volumes)
     start = 0
-    choice = _FIRST_CHOICE
-    while start < len(levels) - 1:
-        # Like rows follow like, so the search starts near the last block's length.
-        best = None
-        tried = range(max(choice - 3, 0), min(choice + 4, len(_STEP_CHOICES)))
-        for index in tried:
-            end = start + _STEP_CHOICES[index] + 1
-            block = _block(levels[start:end], volumes[start:end], rows_per_step)
-            fits = block.stored_bytes <= MAX_BLOCK_BYTES
-            if fits and (best is None or block.is_denser_than(best)):
-                best, choice = block, index
-            if end >= len(levels) or not fits:
-                break
-        if best is None:
-            choice = 0
-            continue
+    while start < last:
+        first_kink = bisect_right(kinks, start)
+        ahead = kinks[first_kink : first_kink + _KINKS_TRIED]
+        ends = {min(start + steps, last) for steps in _STEP_CHOICES}
+        ends.update(kink for kink in ahead if kink - start < _STEP_CHOICES[-1])
+        blocks = (
+            _block(levels[start : end + 1], volumes[start : end + 1], rows_per_step)
+            for end in sorted(ends)
+        )
+        best = _densest(blocks)
         yield levels[start], best.body()
         start += best.steps
+
+
+def _densest(blocks: Iterator[_Block]) -> _Block:
+    """Of ever longer blocks from one row. A wide one ends the search: longer ones stay wide."""
+    best = next(blocks)
+    for block in blocks:
+        if block.stored_bytes > MAX_BLOCK_BYTES or block.bits_bytes * best.steps > (
+            best.cost_bytes * block.steps
+        ):
+            break
+        if block.cost_bytes * best.steps <= best.cost_bytes * block.steps:
+            best = block
+    return best
+
+
+def _kinks(levels: Sequence[int], volumes: Sequence[int]) -> list[int]:
+    """Rows where the step or the slope changes abruptly. No cubic follows a table across one."""
+    bends = [
+        abs(volumes[row - 1] - 2 * volumes[row] + volumes[row + 1])
+        for row in range(1, len(volumes) - 1)
+    ]
+    return [
+        row
+        for row, bend in enumerate(bends, 1)
+        if levels[row - 1] + levels[row + 1] != 2 * levels[row]
+        or bend > 1 + 2 * min(bends[max(row - 3, 0)], bends[min(row + 1, len(bends) - 1)]) > 0
+    ]
 
 
 def _block(levels: Sequence[int], volumes: Sequence[int], rows_per_step: int) -> _Block:

@@ -1,0 +1,86 @@
+"""Splits text into cells, by the separator that its lines show."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.sheets.sheet import MAX_CELLS, Cell, Sheet
+
+_NAMES = {
+    "\t": "tabs",
+    ";": "semicolons",
+    "|": "bars",
+    "~": "tildes",
+    ",": "commas",
+    "  ": "runs of spaces",
+    " ": "spaces",
+}
+# These are never part of a number, so lines that hold one are split by it.
+_SURE = "\t;|~"
+_RARE = ":=^#!*\\/&"
+_SPACES = {"  ": re.compile(r"[ \t]{2,}|\t"), " ": re.compile(r"[ \t]+")}
+_DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_SAMPLE_LINES = 300
+_MAX_LINES = 1_000_000
+
+
+def split_text(text: str, encoding: str, name: str) -> Sheet:
+    """`name` is the file's, for messages. A row's number is that of its first line."""
+    if text.count("\n") > _MAX_LINES:
+        raise RefusalError(f"{name} is over the limit of {_MAX_LINES} lines")
+    lines = text.removesuffix("\n").split("\n")
+    if declared := _DECLARED.fullmatch(lines[0]):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _find_separator(lines)
+    if text.count(separator) > MAX_CELLS and separator not in _SPACES:
+        raise RefusalError(f"{name} is over the limit of {MAX_CELLS} cells")
+    try:
+        rows = list(_split(lines, separator))
+    except csv.Error as error:
+        raise RefusalError(f"{name} has a quote that is never closed, or a huge cell") from error
+    kind = f"{encoding} text, separated by {_NAMES.get(separator, repr(separator))}"
+    return Sheet("", rows, kind, separator)
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[Cell]]:
+    if separator in _SPACES:
+        for line in lines:
+            yield [cell.strip('"') for cell in _SPACES[separator].split(line.strip())]
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    count = 0
+    for row in reader:
+        yield [cell.strip() for cell in row]
+        for _ in range(count + 1, reader.line_num):  # a quoted cell ran over several lines
+            yield []
+        count = reader.line_num
+
+
+def _find_separator(lines: list[str]) -> str:
+    filled = [line for line in lines if re.search(r"\d", line)] or lines
+    sample = [line[:2000] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in sample]
+
+    def holding(separator: str) -> int:
+        return sum(separator in line.strip() for line in unquoted)
+
+    def numeric_lines(separator: str) -> int:
+        rows = (row for line in sample for row in _split([line], separator))
+        return sum(map(_is_numbers, rows))
+
+    best = max([*_NAMES, *_RARE], key=numeric_lines)
+    sure = max(_SURE, key=lambda separator: (holding(separator), numeric_lines(separator)))
+    if holding(sure) * 2 > len(sample) and (best not in _SURE or not numeric_lines(best)):
+        # A tab after each comma is padding.
+        return "," if sure == "\t" and all(",\t" in line for line in unquoted[1:]) else sure
+    if numeric_lines(best) * 4 > len(sample) or (numeric_lines(best) and not holding(",")):
+        return best
+    return max(_SURE + ",", key=holding) if any(map(holding, _SURE + ",")) else ","
+
+
+def _is_numbers(row: list[Cell]) -> bool:
+    cells = [cell for cell in row if cell != ""]
+    return len(cells) > 1 and all(parse_number(cell, ".") is not None for cell in cells)

@@ -1,0 +1,74 @@
+"""Writes rows as CSV or xlsx. Text stays text, even where a spreadsheet would see a formula."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.output_files import write_whole
+
+Value = str | int | float | Decimal | date | datetime | None
+Rows = Iterable[Sequence[Value]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_XLSX_ROWS = 2**20
+
+
+def write_sheet(
+    path: Path, header: Sequence[str], rows: Rows, *, sources: tuple[Path, ...] = ()
+) -> None:
+    """The suffix chooses the kind. `sources` are inputs, which are never written over."""
+    write_whole(path, sheet_bytes(path.suffix, header, rows), sources=sources)
+
+
+def sheet_bytes(suffix: str, header: Sequence[str], rows: Rows) -> bytes:
+    """`suffix` is ".csv" or ".xlsx". None leaves a cell empty."""
+    kind = suffix.lower().lstrip(".")
+    if kind not in ("csv", "xlsx"):
+        raise RefusalError(f"can't write a {suffix!r} spreadsheet: end the name in .csv or .xlsx")
+    return (_csv if kind == "csv" else _xlsx)(header, rows)
+
+
+def _csv(header: Sequence[str], rows: Rows) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_csv_cell, header))
+    writer.writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to see UTF-8
+
+
+def _csv_cell(value: Value) -> Value:
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return "'" + value
+    return f"{value:f}" if isinstance(value, Decimal) else value
+
+
+def _xlsx(header: Sequence[str], rows: Rows) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    options = {"in_memory": True, "remove_timezone": True, "nan_inf_to_errors": True}
+    with xlsxwriter.Workbook(content, options) as workbook:
+        sheet = workbook.add_worksheet()
+        bold = workbook.add_format({"bold": True})
+        day = workbook.add_format({"num_format": "yyyy-mm-dd"})
+        moment = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        for column, title in enumerate(header):
+            sheet.write_string(0, column, title, bold)
+        for row, values in enumerate(rows, 1):
+            if row == _XLSX_ROWS:
+                raise RefusalError(f"an xlsx sheet holds {_XLSX_ROWS} rows at most: write a CSV")
+            for column, value in enumerate(values):
+                if isinstance(value, str):
+                    sheet.write_string(row, column, value)
+                elif isinstance(value, date):
+                    shown = moment if isinstance(value, datetime) else day
+                    sheet.write_datetime(row, column, value, shown)
+                elif value is not None:
+                    sheet.write(row, column, value)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return content.getvalue()
