@@ -6,7 +6,7 @@ class Snapshot:
 
     def __init__(self, status: int = 0) -> None:
         self.status = status
-        self.conditions = 0  # the procedure's conditions of accuracy that are not met
+        self.conditions = 0  # the bits of conditions.py
         self.observed_mg_m3: int | None = None
         self.standard_mg_m3: int | None = None
         self.table_l: int | None = None
@@ -14,6 +14,9 @@ class Snapshot:
         self.standard_l: int | None = None
         self.gross_kg: int | None = None
         self.net_kg: int | None = None
+        # Only where the site asks for weight in air.
+        self.gross_in_air_kg: int | None = None
+        self.net_in_air_kg: int | None = None
         # Limits of relative error. An empty tank has none.
         self.error_pct: float | None = None
         self.net_error_pct: float | None = None

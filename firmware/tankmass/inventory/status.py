@@ -33,3 +33,6 @@ THERMOMETER_DROPPED = 1 << 23
 TEMPERATURE_ESTIMATED = 1 << 24
 CONDITIONS_UNMET = 1 << 25
 ALARM = 1 << 26
+
+# Why pressure gives no density, whether or not a held one stands in.
+WATER_OVER_TRANSDUCER = 1 << 27

@@ -1,0 +1,137 @@
+"""The error limits of a tank's mass and of a transfer: GOST R 8.595, 5.8."""
+
+from tankmass.inventory import status
+from tankmass.inventory.method_sheet import Sheet
+from tankmass.inventory.snapshot import Snapshot
+from tankmass.metrology.error_limits import (
+    COVERAGE,
+    allowed_pct,
+    factor_g,
+    limit_pct,
+    net_limit_pct,
+    root_sum_square,
+    table_expansion_per_c,
+    temperature_pct,
+    without,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.inventory.method import Method
+    from tankmass.inventory.method_sheet import Table
+
+
+def add_error_limits(method: "Method", table: "Table", sheet: Sheet) -> None:
+    """(26) or (29), then (32), and the verdict of 5.1."""
+    snapshot, errors, terms = sheet.snapshot, method.errors, sheet.terms
+    allowed, net_allowed = allowed_pct(method.limits, snapshot.gross_kg or 0)
+    snapshot.allowed_error_pct = allowed
+    if not sheet.product_ml:
+        snapshot.status |= status.ERROR_ABOVE_LIMIT
+        return
+
+    terms["table"] = errors.table_ppm / 10_000
+    _add_level_terms(method, table, sheet, 100 / sheet.product_ml)
+    if method.transducer is not None and sheet.column_um:
+        terms["pressure"] = method.transducer.pressure_error_pct(sheet)
+        terms["sensor"] = 100 * method.transducer.height_error_um / sheet.column_um
+    else:
+        _add_density_terms(method, sheet)
+    terms["computing"] = errors.computing_ppm / 10_000
+
+    error = net_error = snapshot.error_pct = limit_pct(*terms.values())
+    snapshot.volume_error_pct = root_sum_square(terms["table"], sheet.height_pct)
+    if snapshot.net_kg is not None:
+        if sheet.ballast_share:
+            net_error = net_limit_pct(error / COVERAGE, errors.ballast_ppm, sheet.ballast_share)
+        snapshot.net_error_pct = net_error
+    if error > allowed or net_error > net_allowed:
+        snapshot.status |= status.ERROR_ABOVE_LIMIT
+
+
+def _add_level_terms(method: "Method", table: "Table", sheet: Sheet, pct_per_ml: float) -> None:
+    errors, terms = method.errors, sheet.terms
+    slope = sheet.slope_l_per_mm = table.slope_l_per_mm(sheet.level_um)  # also ml per µm
+    # With pressure, a level that reads high adds volume and takes away density.
+    pct_per_um = slope * pct_per_ml - (100 / sheet.column_um if sheet.column_um else 0)
+    terms["level"] = abs(pct_per_um) * errors.level_um
+
+    water_error_um = 0
+    if method.procedure == "vektor" and not sheet.column_um:
+        # Its (20) counts the water probe even when that finds nothing, at the product's slope.
+        water_error_um = errors.water_um
+        terms["water"] = slope * pct_per_ml * water_error_um
+    elif sheet.water_um:
+        water_error_um = errors.water_um
+        terms["water"] = table.slope_l_per_mm(sheet.water_um) * pct_per_ml * water_error_um
+    height_um = max(sheet.level_um - sheet.water_um, 1)
+    sheet.height_pct = 100 * root_sum_square(errors.level_um, water_error_um) / height_um
+
+    if method.roof is not None and sheet.snapshot.status & status.ROOF_LANDING:
+        terms["roof"] = abs(method.roof.afloat_ml(sheet.observed_mg_m3)) * pct_per_ml
+
+
+def _add_density_terms(method: "Method", sheet: Sheet) -> None:
+    errors, terms = method.errors, sheet.terms
+    assert sheet.liquid is not None
+    assert sheet.sample_mg_m3 is not None
+    expansion = table_expansion_per_c(sheet.sample_mg_m3)
+    if expansion is None:
+        expansion = sheet.liquid.expansion_per_c(sheet.temp_micro_c)
+    sheet.expansion_per_c = expansion
+    g = sheet.factor_g = factor_g(expansion, sheet.temp_micro_c, sheet.sample_micro_c)
+
+    density_pct = 100 * errors.density_mg_m3 / sheet.sample_mg_m3
+    sample_error_micro_c = errors.density_temp_micro_c
+    if method.transducer is not None and sheet.held:
+        density_pct = method.transducer.held_error_pct(sheet.sample_mg_m3, errors.level_um)
+        sample_error_micro_c = errors.temp_micro_c
+    terms["density"] = g * density_pct
+    terms["density_temp"] = g * temperature_pct(expansion, sample_error_micro_c)
+    terms["temp"] = temperature_pct(expansion, errors.temp_micro_c)
+    if sheet.snapshot.status & status.TEMPERATURE_ESTIMATED:
+        terms["thin_layer"] = temperature_pct(expansion, errors.thin_layer_micro_c)
+
+
+class Transfer:
+    """A receipt (positive) or a delivery: (19), with (30) or (31), and (32).
+
+    A mass is None if an end has none; an error limit is also None if nothing moved.
+    """
+
+    def __init__(self, method: "Method", opening: Snapshot, closing: Snapshot) -> None:
+        self.opening = opening
+        self.closing = closing
+        self.gross_kg: int | None = None
+        self.net_kg: int | None = None
+        self.error_pct: float | None = None
+        self.net_error_pct: float | None = None
+        self.allowed_error_pct: float | None = None
+        self.allowed_net_error_pct: float | None = None
+        self.within_limit = False
+        self.end_terms = [0.0, 0.0]  # each end's share of the limit, in % of the mass moved
+        if opening.gross_kg is None or closing.gross_kg is None:
+            return
+        self.gross_kg = closing.gross_kg - opening.gross_kg
+        if opening.net_kg is not None and closing.net_kg is not None:
+            self.net_kg = closing.net_kg - opening.net_kg
+        moved_kg = abs(self.gross_kg)
+        allowed, net_allowed = allowed_pct(method.limits, moved_kg)
+        self.allowed_error_pct, self.allowed_net_error_pct = allowed, net_allowed
+        if not moved_kg:
+            return
+
+        computing_pct = method.errors.computing_ppm / 10_000
+        ballast_pct = 0.0
+        for index, end in enumerate((opening, closing)):
+            if not end.gross_kg:
+                continue
+            if end.error_pct is None:
+                return
+            self.end_terms[index] = end.gross_kg / moved_kg * without(end.error_pct, computing_pct)
+            if end.net_error_pct is not None:
+                ballast_pct = max(ballast_pct, without(end.net_error_pct, end.error_pct / COVERAGE))
+        error = self.error_pct = limit_pct(self.end_terms[0], self.end_terms[1], computing_pct)
+        if self.net_kg is not None:
+            self.net_error_pct = limit_pct(error / COVERAGE, ballast_pct)
+            self.within_limit = error <= allowed and self.net_error_pct <= net_allowed

@@ -1,0 +1,70 @@
+"""The worksheet of one measurement."""
+
+from tankmass.inventory import status
+from tankmass.inventory.entries import Entries
+from tankmass.inventory.observation import Observation
+from tankmass.inventory.snapshot import Snapshot
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from tankmass.metrology.correction import Liquid, OutOfRangeError
+
+    class Table(Protocol):
+        def volume_ml(self, level_um: int) -> int | None: ...
+
+        def slope_l_per_mm(self, level_um: int) -> float: ...
+
+
+class Sheet:
+    """The inputs, and each unrounded value on the way to the snapshot.
+
+    A value that the class gives as 0 or None has not been reached.
+    """
+
+    level_um = 0
+    water_um = 0
+    temp_micro_c = 0
+    table_ml = 0
+    water_ml = 0
+    roof_ml = 0
+    product_ml: int | None = None  # V20: at the table's temperature, less water and roof
+    observed_ml = 0
+
+    liquid: "Liquid | None" = None
+    refusal: "OutOfRangeError | None" = None
+    # The density that identified the liquid, and its temperature.
+    sample_mg_m3: int | None = None
+    sample_micro_c = 0
+    column_um = 0  # the product above the transducer, if pressure gave the density
+    held = False  # the density is one that pressure gave earlier
+    observed_mg_m3 = 0
+    standard_mg_m3 = 0
+
+    gross_mg = 0
+    ballast_share = 0.0
+
+    slope_l_per_mm = 0.0
+    expansion_per_c = 0.0
+    factor_g = 1.0
+    height_pct = 0.0  # δH
+
+    def __init__(self, observation: Observation, entries: Entries) -> None:
+        self.observation = observation
+        self.entries = entries
+        self.snapshot = Snapshot(observation.status)
+        self.terms: dict[str, float] = {}  # what stands under the root of the error limit, in %
+
+    def take_laboratory_density(self) -> None:
+        density, at = self.entries.density_mg_m3, self.entries.density_at_micro_c
+        if density is None or at is None:
+            self.snapshot.status |= status.DENSITY_MISSING
+        else:
+            self.sample_mg_m3, self.sample_micro_c = density, at
+
+    def shape_factor(self) -> float:
+        """Kφ of GOST R 8.595 (28), for the product above the water."""
+        if not self.product_ml:
+            return 0.0
+        return self.slope_l_per_mm * (self.level_um - self.water_um) / self.product_ml

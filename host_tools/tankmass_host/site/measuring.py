@@ -1,0 +1,301 @@
+"""The keys of a `[[tank]]` that say how its mass is measured."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from tankmass.inventory import conditions
+from tankmass.inventory.method import OPTIONAL_MODULES
+from tankmass.metrology.error_limits import root_sum_square
+from tankmass.metrology.gravity import normal_gravity
+from tankmass.metrology.hydrometer import true_density_mg_m3
+from tankmass_host.calculations.corrections import Chosen, Product, Standard
+from tankmass_host.calculations.procedures import (
+    EXPANSION_PPB,
+    GRADE_CONDITIONS,
+    PRESCRIPTIONS,
+    Gauge,
+    Grade,
+    Procedure,
+    Wall,
+)
+from tankmass_host.errors import RefusalError
+from tankmass_host.site.section import Section, fixed
+
+Height = Annotated[float, Field(ge=0, le=100_000)]
+ErrorLimit = Annotated[float, Field(ge=0, le=100)]
+Allowed = Annotated[float, Field(gt=0, le=100)]
+
+
+class Density(Section):
+    """The laboratory's result. `hydrometer` marks a glass one's reading by its graduation, °C."""
+
+    kg_m3: Annotated[float, Field(gt=0, le=100_000)]
+    at_c: Annotated[float, Field(ge=-273, le=1000)]
+    hydrometer: Literal[15, 20] | None = None
+
+
+class Ballast(Section):
+    water_pct: Annotated[float, Field(ge=0, le=90)] = 0
+    solids_pct: Annotated[float, Field(ge=0, le=5)] = 0
+    salts_mg_l: Annotated[float, Field(ge=0, le=10_000)] = 0
+
+
+class Roof(Section):
+    mass_kg: Annotated[float, Field(gt=0, le=5_000_000)]
+    # The density for which the table deducts the roof. Left out if the table ignores it.
+    table_density_kg_m3: Annotated[float, Field(ge=300, le=1300)] | None = None
+    landed_mm: Height
+    afloat_mm: Height
+
+    @model_validator(mode="after")
+    def _check_zone(self) -> Self:
+        if fixed(self.afloat_mm, 3) <= fixed(self.landed_mm, 3):
+            raise ValueError("the roof's afloat_mm must be above its landed_mm")
+        return self
+
+
+class Gas(Section):
+    """The hybrid method's gas terms."""
+
+    air_kg_m3: Annotated[float, Field(ge=0, le=2)] = 1.2  # 0 for absolute transducers
+    vapour_kg_m3: Annotated[float, Field(ge=0, le=200)] = 1.2
+    span_mm: Height | None = None  # from the transducer up to the upper one, or to the vent
+
+    @model_validator(mode="after")
+    def _check_span(self) -> Self:
+        if self.span_mm is None and self.vapour_kg_m3 != self.air_kg_m3:
+            raise ValueError(
+                "vapour and air differ in density, so give span_mm: the height from the "
+                "transducer to the upper transducer or the vent"
+            )
+        return self
+
+
+class Errors(Section):
+    """Limits of error. The defaults are the VEKTOR method's instruments."""
+
+    table_pct: ErrorLimit = 0.2
+    level_mm: ErrorLimit = 1
+    water_mm: ErrorLimit = 1
+    temp_c: ErrorLimit = 0.3
+    density_kg_m3: ErrorLimit = 0.5
+    density_temp_c: ErrorLimit = 0.2
+    pressure_pct: ErrorLimit = 0.075  # of the reading
+    pressure_pa: Annotated[float, Field(ge=0, le=100_000)] = 0  # whatever the reading
+    sensor_mm: ErrorLimit = 1
+    computing_pct: ErrorLimit = 0.015
+    # The laboratory's absolute errors of the ballast's shares.
+    water_pct: ErrorLimit = 0.13
+    solids_pct: ErrorLimit = 0.007
+    salts_pct: ErrorLimit = 0.002
+
+    def ballast_ppm(self) -> int:
+        return round(root_sum_square(self.water_pct, self.solids_pct, self.salts_pct) * 10_000)
+
+
+class Limits(Section):
+    """The allowed errors, where they are not the procedure's."""
+
+    threshold_t: Annotated[float, Field(ge=0, le=1_000_000)] = 120
+    small_gross_pct: Allowed | None = None
+    small_net_pct: Allowed | None = None
+    large_gross_pct: Allowed | None = None
+    large_net_pct: Allowed | None = None
+
+
+class Measuring(Section):
+    product: Product
+    method: Literal["static", "hydrostatic", "hybrid"]
+    density: Density | None = None
+    ballast: Ballast = Ballast()
+    standard: Standard = "gost"
+    base_c: Literal[15, 20] = 15
+    in_air: Literal["table-56", "api-11.5"] | None = None
+    procedure: Procedure = "gost-8.595"
+    grade: Grade | None = None
+
+    wall: Wall = "steel"
+    gauge: Gauge = "steel"
+    level_by: Literal["innage", "ullage"] | None = None  # unless set, only radar is by ullage
+    roof: Roof | None = None
+
+    gravity_m_s2: Annotated[float, Field(ge=9.7, le=9.9)] | None = None
+    latitude_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
+    altitude_m: Annotated[float, Field(ge=-500, le=6000)] = 0
+    sensor_mm: Annotated[float, Field(ge=-10_000, le=100_000)] | None = None
+    hold_below_mm: Height = 500
+    gas: Gas | None = None
+
+    errors: Errors = Errors()
+    thin_layer_temp_error_c: ErrorLimit | None = None
+    limits: Limits = Limits()
+
+    @model_validator(mode="after")
+    def _check_pressure(self) -> Self:
+        if self.gas is not None and self.method != "hybrid":
+            raise ValueError('only method "hybrid" has gas terms')
+        if self.method == "static":
+            return self
+        if (self.gravity_m_s2 is None) == (self.latitude_deg is None):
+            raise ValueError(f'method "{self.method}" needs either gravity_m_s2 or latitude_deg')
+        if self.sensor_mm is None:
+            raise ValueError(
+                f'method "{self.method}" needs sensor_mm, the transducer\'s height above the datum'
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_procedure(self) -> Self:
+        if self.procedure != "gost-8.786":
+            if self.grade is not None:
+                raise ValueError('a grade of fuel oil needs procedure "gost-8.786"')
+        elif (self.product, self.method, self.wall) != ("fuel-oil", "static", "steel"):
+            raise ValueError(
+                'procedure "gost-8.786" is for product "fuel-oil" in a steel tank, '
+                'by method "static"'
+            )
+        elif self.ballast.salts_mg_l:
+            raise ValueError('procedure "gost-8.786" counts no salts in the ballast')
+        return self
+
+    @model_validator(mode="after")
+    def _check_density(self) -> Self:
+        entries = self.site_entries()
+        if self.density is not None:
+            try:
+                self.chosen().identify(entries["density_mg_m3"], entries["density_at_micro_c"])
+            except RefusalError as refusal:
+                raise ValueError(str(refusal)) from refusal
+        return self
+
+    def chosen(self) -> Chosen:
+        return Chosen(self.product, self.standard)
+
+    def local_gravity_m_s2(self) -> float | None:
+        if self.latitude_deg is None:
+            return self.gravity_m_s2
+        return normal_gravity(self.latitude_deg, self.altitude_m)
+
+    def by_ullage(self) -> bool:
+        return self.level_by == "ullage" if self.level_by else self.gauge == "radar"
+
+    def instrument_errors(self) -> Errors:
+        """The site's own limits of error, and for the rest the procedure's."""
+        own = self.errors.model_dump(exclude_unset=True)
+        return Errors(**PRESCRIPTIONS[self.procedure].errors | own)
+
+    def site_entries(self) -> dict[str, int]:
+        """The keyword arguments of the core's `Entries`."""
+        entries = {
+            "water_ppm": fixed(self.ballast.water_pct, 4),
+            "solids_ppm": fixed(self.ballast.solids_pct, 4),
+            "salts_ug_l": fixed(self.ballast.salts_mg_l, 3),
+        }
+        if self.density is not None:
+            density, at = fixed(self.density.kg_m3, 6), fixed(self.density.at_c, 6)
+            if self.density.hydrometer:
+                iso = self.standard != "gost"
+                density = true_density_mg_m3(density, self.density.hydrometer, at, iso)
+            entries |= {"density_mg_m3": density, "density_at_micro_c": at}
+        return entries
+
+    def method_settings(self) -> dict[str, Any]:
+        """The argument of the core's `Method`. Every number in it is an integer."""
+        optional = {
+            "pressure": self._pressure_settings(),
+            "conditions": self._condition_settings(),
+            "roof": self._roof_settings(),
+            "in_air": self.in_air,
+        }
+        return {
+            "procedure": self.procedure,
+            "correction": self.chosen().module,
+            "product": self.product,
+            "base_c": self.base_c,
+            "shell_ppb": self._shell_ppb(),
+            "errors": self._error_settings(),
+            "limits": self._limit_settings(),
+        } | {key: value for key, value in optional.items() if value}
+
+    def method_modules(self) -> set[str]:
+        """The core modules that `Method` imports by name for these settings."""
+        settings = self.method_settings()
+        names = {name for key, name in OPTIONAL_MODULES.items() if key in settings}
+        return {f"tankmass.{name}" for name in names | {f"metrology.{settings['correction']}"}}
+
+    def _shell_ppb(self) -> int:
+        wall, gauge = EXPANSION_PPB[self.wall], EXPANSION_PPB[self.gauge]
+        if self.procedure != "gost-8.786":
+            return 2 * wall + gauge  # 8.595 (14)
+        return 3 * wall + (0 if self.by_ullage() else gauge)  # 8.786 (27), (25)
+
+    def _error_settings(self) -> dict[str, int]:
+        errors = self.instrument_errors()
+        return {
+            "table_ppm": fixed(errors.table_pct, 4),
+            "level_um": fixed(errors.level_mm, 3),
+            "water_um": fixed(errors.water_mm, 3),
+            "temp_micro_c": fixed(errors.temp_c, 6),
+            "thin_layer_micro_c": fixed(self.thin_layer_temp_error_c or 0, 6),
+            "density_mg_m3": fixed(errors.density_kg_m3, 6),
+            "density_temp_micro_c": fixed(errors.density_temp_c, 6),
+            "computing_ppm": fixed(errors.computing_pct, 4),
+            "ballast_ppm": errors.ballast_ppm(),
+        }
+
+    def _limit_settings(self) -> list[int]:
+        limits = self.limits
+        own = (
+            limits.small_gross_pct,
+            limits.small_net_pct,
+            limits.large_gross_pct,
+            limits.large_net_pct,
+        )
+        pairs = zip(own, PRESCRIPTIONS[self.procedure].allowed_pct, strict=True)
+        return [fixed(limits.threshold_t, 3), *(fixed(site or usual, 4) for site, usual in pairs)]
+
+    def _pressure_settings(self) -> dict[str, Any] | None:
+        gravity = self.local_gravity_m_s2()
+        if self.method == "static" or gravity is None or self.sensor_mm is None:
+            return None
+        errors = self.instrument_errors()
+        # A transducer at the datum is the printed (29), which has no term for its height.
+        has_height = self.sensor_mm or "sensor_mm" in self.errors.model_fields_set
+        settings: dict[str, Any] = {
+            "gravity_um_s2": fixed(gravity, 6),
+            "height_um": fixed(self.sensor_mm, 3),
+            "gauge_ppb": EXPANSION_PPB[self.gauge],
+            "hold_below_um": fixed(self.hold_below_mm, 3),
+            "error_ppm": fixed(errors.pressure_pct, 4),
+            "error_millipa": fixed(errors.pressure_pa, 3),
+            "height_error_um": fixed(errors.sensor_mm, 3) if has_height else 0,
+        }
+        if self.method == "hybrid":
+            gas = self.gas or Gas()
+            span_um = fixed(gas.span_mm or 0, 3)
+            settings["gas"] = [span_um, fixed(gas.vapour_kg_m3, 6), fixed(gas.air_kg_m3, 6)]
+        return settings
+
+    def _condition_settings(self) -> dict[str, int]:
+        prescription = PRESCRIPTIONS[self.procedure]
+        settings = dict(prescription.conditions)
+        if self.procedure == "gost-8.786":
+            settings |= GRADE_CONDITIONS[self.grade]
+        errors = self.instrument_errors()
+        for key, coarsest in prescription.coarsest.items():
+            if getattr(errors, key) > coarsest:
+                is_table = key == "table_pct"
+                bit = conditions.TABLE_TOO_COARSE if is_table else conditions.INSTRUMENT_TOO_COARSE
+                settings["always"] = settings.get("always", 0) | bit
+        return settings
+
+    def _roof_settings(self) -> dict[str, int] | None:
+        if self.roof is None:
+            return None
+        return {
+            "mass_g": fixed(self.roof.mass_kg, 3),
+            "table_mg_m3": fixed(self.roof.table_density_kg_m3 or 0, 6),
+            "landed_um": fixed(self.roof.landed_mm, 3),
+            "afloat_um": fixed(self.roof.afloat_mm, 3),
+        }
