@@ -3,11 +3,13 @@
 All of it is in integers, so that every machine packs a table to the same bytes.
 """
 
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from heapq import heappop, heappush
+from itertools import pairwise
 from operator import mul, sub
+from statistics import median_low
 
 from tankmass.tables.packed import (
     CHECKSUM_BYTES,
@@ -18,8 +20,8 @@ from tankmass.tables.packed import (
     scaled,
 )
 
-_STEP_CHOICES = (16, 32, 48, 64, 96, 128, 192, 256)
-_KINKS_TRIED = 8
+_PIECE_STEPS = 32  # so few that the widest numbers still fit a block
+_MAX_STEPS = 1 << CUBIC_SHIFT
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,6 @@ class _Block:
     def stored_bytes(self) -> int:
         return len(self.head) + self.bits_bytes + CHECKSUM_BYTES
 
-    @property
-    def cost_bytes(self) -> int:
-        return self.stored_bytes + INDEX_ENTRY_BYTES
-
     def body(self) -> bytes:
         bits = 0
         for series in (self.volumes, self.levels):
@@ -67,50 +65,55 @@ class _Block:
 
 def coded_blocks(
     levels: Sequence[int], volumes: Sequence[int], rows_per_step: int
-) -> Iterator[tuple[int, bytes]]:
+) -> list[tuple[int, bytes]]:
     """Each block's first level and its bytes. Neighbours share a row."""
+
+    def block(start: int, end: int) -> _Block:
+        return _block(levels[start : end + 1], volumes[start : end + 1], rows_per_step)
+
+    cuts = _cuts(levels, volumes)
+    blocks = {start: block(start, end) for start, end in pairwise(cuts)}
+    starts = {end: start for start, end in pairwise(cuts)}
+    joins: list[tuple[int, int, int, int, _Block]] = []
+
+    def offer_join(middle: int) -> None:
+        if middle not in blocks or middle not in starts:
+            return
+        start, end = starts[middle], middle + blocks[middle].steps
+        if end - start <= _MAX_STEPS:
+            joined = block(start, end)
+            apart = blocks[start].stored_bytes + blocks[middle].stored_bytes + INDEX_ENTRY_BYTES
+            if joined.stored_bytes <= min(apart, MAX_BLOCK_BYTES):
+                heappush(joins, (joined.stored_bytes - apart, start, middle, end, joined))
+
+    # Short pieces are joined, the greatest saving first, until no join saves a byte.
+    for cut in cuts:
+        offer_join(cut)
+    while joins:
+        _, start, middle, end, joined = heappop(joins)
+        if starts.get(end) == middle and starts.get(middle) == start:
+            del blocks[middle], starts[middle]
+            blocks[start], starts[end] = joined, start
+            offer_join(start)
+            offer_join(end)
+    return [(levels[start], blocks[start].body()) for start in sorted(blocks)]
+
+
+def _cuts(levels: Sequence[int], volumes: Sequence[int]) -> list[int]:
+    """Where a block may end: at regular rows, and where the step or the slope changes abruptly."""
     last = len(levels) - 1
-    kinks = _kinks(levels, volumes)
-    start = 0
-    while start < last:
-        first_kink = bisect_right(kinks, start)
-        ahead = kinks[first_kink : first_kink + _KINKS_TRIED]
-        ends = {min(start + steps, last) for steps in _STEP_CHOICES}
-        ends.update(kink for kink in ahead if kink - start < _STEP_CHOICES[-1])
-        blocks = (
-            _block(levels[start : end + 1], volumes[start : end + 1], rows_per_step)
-            for end in sorted(ends)
-        )
-        best = _densest(blocks)
-        yield levels[start], best.body()
-        start += best.steps
-
-
-def _densest(blocks: Iterator[_Block]) -> _Block:
-    """Of ever longer blocks from one row. A wide one ends the search: longer ones stay wide."""
-    best = next(blocks)
-    for block in blocks:
-        if block.stored_bytes > MAX_BLOCK_BYTES or block.bits_bytes * best.steps > (
-            best.cost_bytes * block.steps
-        ):
-            break
-        if block.cost_bytes * best.steps <= best.cost_bytes * block.steps:
-            best = block
-    return best
-
-
-def _kinks(levels: Sequence[int], volumes: Sequence[int]) -> list[int]:
-    """Rows where the step or the slope changes abruptly. No cubic follows a table across one."""
-    bends = [
-        abs(volumes[row - 1] - 2 * volumes[row] + volumes[row + 1])
-        for row in range(1, len(volumes) - 1)
-    ]
-    return [
-        row
-        for row, bend in enumerate(bends, 1)
-        if levels[row - 1] + levels[row + 1] != 2 * levels[row]
-        or bend > 1 + 2 * min(bends[max(row - 3, 0)], bends[min(row + 1, len(bends) - 1)]) > 0
-    ]
+    bends = [abs(a - 2 * b + c) for a, b, c in zip(volumes, volumes[1:], volumes[2:], strict=False)]
+    cuts = {0, last}
+    for start in range(0, last, _PIECE_STEPS):
+        rows = range(max(start, 1), min(start + _PIECE_STEPS, last))
+        usual = median_low(bends[row - 1] for row in rows) if rows else 0
+        kinks = [
+            row
+            for row in rows
+            if bends[row - 1] > 2 * usual + 1 or levels[row - 1] + levels[row + 1] != 2 * levels[row]
+        ]
+        cuts.update([start, *kinks[:1], *kinks[-1:]])
+    return sorted(cuts)
 
 
 def _block(levels: Sequence[int], volumes: Sequence[int], rows_per_step: int) -> _Block:
