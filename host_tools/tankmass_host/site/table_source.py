@@ -33,8 +33,10 @@ class TableSource(Section):
     table_sheet: Name | None = None
     table_tank: Name | None = None
     table_column: Name | None = None
+    table_level_column: Name | None = None
     table_ullage_reference_mm: Annotated[float, Field(gt=0)] | None = None
     table_fractions: Name | None = None
+    table_fractions_from_mm: float | None = None
     table_corrections: list[TableCorrection] = Field(default_factory=list)
     table_sheet_starts_mm: dict[str, float] = Field(default_factory=dict)
 
@@ -43,7 +45,7 @@ class TableSource(Section):
         return _beside(folder, self.table)
 
     def load_table(self, folder: Path) -> LoadedTable:
-        reference_mm = self.table_ullage_reference_mm
+        reference_mm, from_mm = self.table_ullage_reference_mm, self.table_fractions_from_mm
         options = TableOptions(
             level_unit=self.table_level_unit,
             volume_unit=self.table_volume_unit,
@@ -51,8 +53,10 @@ class TableSource(Section):
             sheet=self.table_sheet,
             tank=self.table_tank,
             column=self.table_column,
+            level_column=self.table_level_column,
             ullage_reference_mm=None if reference_mm is None else _as_typed(reference_mm),
             fractions=_beside(folder, self.table_fractions) if self.table_fractions else None,
+            fractions_from_mm=None if from_mm is None else _as_typed(from_mm),
             corrections=tuple(map(_correction, self.table_corrections)),
             sheet_starts_mm={
                 sheet: _as_typed(level_mm) for sheet, level_mm in self.table_sheet_starts_mm.items()

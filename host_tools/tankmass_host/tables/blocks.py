@@ -110,7 +110,8 @@ def _cuts(levels: Sequence[int], volumes: Sequence[int]) -> list[int]:
         kinks = [
             row
             for row in rows
-            if bends[row - 1] > 2 * usual + 1 or levels[row - 1] + levels[row + 1] != 2 * levels[row]
+            if bends[row - 1] > 2 * usual + 1
+            or levels[row - 1] + levels[row + 1] != 2 * levels[row]
         ]
         cuts.update([start, *kinks[:1], *kinks[-1:]])
     return sorted(cuts)

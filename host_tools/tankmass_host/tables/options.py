@@ -22,8 +22,10 @@ class TableOptions:
     sheet: str | None = None
     tank: str | None = None
     column: str | None = None
+    level_column: str | None = None
     ullage_reference_mm: Decimal | None = None
     fractions: Path | None = None
+    fractions_from_mm: Decimal | None = None
     corrections: tuple[Correction, ...] = ()
     sheet_starts_mm: Mapping[str, Decimal] = field(default_factory=dict)
     in_site: bool = False  # they came from a site file, so messages name its keys

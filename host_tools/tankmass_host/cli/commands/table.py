@@ -1,0 +1,253 @@
+"""`tankmass table`: check, pack, look up, draw, compare and export calibration tables."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tankmass_host.cli.output import JsonOption, print_fields, print_json, quantity, warn
+from tankmass_host.cli.table_options import exact_number, with_table_options
+from tankmass_host.errors import RefusalError
+from tankmass_host.output_files import write_whole
+from tankmass_host.sheets.write import write_sheet
+from tankmass_host.tables.compare import compare_tables
+from tankmass_host.tables.corrections import describe
+from tankmass_host.tables.load import (
+    ExaminedTable,
+    LoadedTable,
+    examine_table,
+    how_to_correct,
+    load_table,
+)
+from tankmass_host.tables.options import TableOptions
+from tankmass_host.tables.problems import Problem, plain
+
+app = typer.Typer()
+table_app = typer.Typer(no_args_is_help=True, help="Check, pack and draw calibration tables.")
+app.add_typer(table_app, name="table")
+
+TableArgument = Annotated[
+    Path, typer.Argument(help="A packed table, or a CSV, text, xls, xlsx, ods or JSON file.")
+]
+
+_LISTED = 20
+
+
+@table_app.command()
+@with_table_options
+def check(file: TableArgument, table_options: TableOptions, as_json: JsonOption = False) -> None:
+    """Name a table's faults. Exits 1 if they keep it from being packed."""
+    examined = examine_table(file, table_options)
+    refused = sum(problem.refused for problem in examined.problems)
+    if as_json:
+        problems = [_problem_json(problem) for problem in examined.problems]
+        print_json({**_summary_json(examined), "usable": not refused, "problems": problems})
+    else:
+        print_fields([*_summary(examined), ("Problems", str(len(examined.problems) or "none"))])
+        for problem in examined.problems:
+            print(f"  {'error' if problem.refused else 'warning':<7}  {problem}")
+    _warn(examined.warnings)
+    if refused:
+        raise RefusalError(
+            f"{file} can't be used as it stands, for {refused} of its problems. "
+            + how_to_correct(table_options)
+        )
+
+
+@table_app.command()
+@with_table_options
+def pack(
+    file: TableArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The packed table to write.")],
+    table_options: TableOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Pack a table for the device. A table that falls is refused."""
+    loaded = _load(file, table_options)
+    write_whole(output, loaded.packed, sources=_sources(file, table_options))
+    if as_json:
+        problems = [_problem_json(problem) for problem in loaded.examined.problems]
+        summary = _summary_json(loaded.examined)
+        print_json({**summary, "problems": problems, "bytes": len(loaded.packed)})
+    else:
+        size = quantity(len(loaded.packed), "bytes")
+        print_fields([*_summary(loaded.examined), ("Packed", f"{output}, {size}")])
+
+
+# A level below the table's zero is an argument, and no unknown flag.
+@table_app.command(context_settings={"ignore_unknown_options": True})
+@with_table_options
+def volume(
+    table: TableArgument,
+    level_mm: Annotated[str, typer.Argument(help="The level, in millimetres.")],
+    table_options: TableOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """The volume at a level, as the device looks it up."""
+    level = exact_number(level_mm, "LEVEL_MM")
+    packed = _load(table, table_options).table
+    volume_ml = packed.volume_ml(round(level * 1000))
+    if volume_ml is None:
+        raise RefusalError(
+            f"{plain(level)} mm is outside the table, which runs from "
+            f"{packed.lowest_um / 1000:.10g} to {packed.highest_um / 1000:.10g} mm"
+        )
+    if as_json:
+        print_json({"level_mm": float(level), "volume_l": volume_ml / 1000})
+    else:
+        print(f"{plain(Decimal(volume_ml) / 1000)} L")
+
+
+@table_app.command()
+@with_table_options
+def plot(
+    table: TableArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf to write.")],
+    table_options: TableOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Draw a table and its litres per millimetre, with its problems marked."""
+    from tankmass_host.tables.plots import table_picture
+
+    examined = examine_table(table, table_options)
+    _warn(examined.warnings)
+    picture = table_picture(examined, table.name, output.suffix)
+    write_whole(output, picture, sources=_sources(table, table_options))
+    if as_json:
+        print_json({"output": str(output), "problems": [*map(_problem_json, examined.problems)]})
+    else:
+        print_fields([("Problems", str(len(examined.problems) or "none")), ("Drawn", str(output))])
+
+
+@table_app.command()
+@with_table_options
+def compare(
+    first: TableArgument,
+    second: TableArgument,
+    table_options: TableOptions,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also draw it, as .png, .svg or .pdf.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """How the second table differs from the first.
+
+    The flags apply to each file that isn't packed: pack one first if they need different flags.
+    """
+    tables = [examine_table(path, table_options, shared=True) for path in (first, second)]
+    for path, examined in zip((first, second), tables, strict=True):
+        _warn([f"{path.name}: {line}" for line in examined.warnings])
+        if examined.problems:
+            warn(f"{path.name} has problems, which `tankmass table check` names")
+    comparison = compare_tables(tables[0].rows, tables[1].rows)
+    if output:
+        from tankmass_host.tables.plots import comparison_picture
+
+        picture = comparison_picture(comparison, first.name, second.name, output.suffix)
+        write_whole(output, picture, sources=(first, *_sources(second, table_options)))
+    largest, differing = comparison.largest, comparison.differing
+    if as_json:
+        print_json(
+            {
+                "first": _summary_json(tables[0]),
+                "second": _summary_json(tables[1]),
+                "same": comparison.is_same,
+                "largest_difference_l": float(largest.difference_l),
+                "largest_at_mm": float(largest.level_mm),
+                "differences": [
+                    {name: float(value) for name, value in point._asdict().items()}
+                    for point in differing
+                ],
+            }
+        )
+        return
+    fields = [("First", _extent(tables[0])), ("Second", _extent(tables[1]))]
+    fields.append(
+        ("Differ at", f"{len(differing)} of the {len(comparison.points)} levels compared")
+    )
+    if differing:
+        fields.append(("Most", f"{plain(largest.difference_l)} L at {plain(largest.level_mm)} mm"))
+    print_fields(fields)
+    for level_mm, first_l, second_l in differing if len(differing) <= _LISTED else []:
+        print(f"  {plain(level_mm)} mm: {plain(first_l)} L, then {plain(second_l)} L")
+
+
+@table_app.command()
+@with_table_options
+def export(
+    table: TableArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv or .xlsx to write.")],
+    table_options: TableOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a table as two columns, in millimetres and litres. Rows that fall stay as they are."""
+    examined = examine_table(table, table_options)
+    if lost := [p for p in examined.problems if p.refused and p.kind != "falls"]:
+        raise RefusalError(f"{table}: the export would hide a problem: {lost[0]}")
+    _warn([*examined.warnings, *map(str, examined.problems[:_LISTED])])
+    rows = [(row.level_mm.normalize(), row.volume_l.normalize()) for row in examined.rows]
+    write_sheet(output, ["level_mm", "volume_l"], rows, sources=_sources(table, table_options))
+    if as_json:
+        print_json({**_summary_json(examined), "output": str(output)})
+    else:
+        print_fields([*_summary(examined), ("Written", str(output))])
+
+
+def _load(path: Path, options: TableOptions) -> LoadedTable:
+    loaded = load_table(path, options)
+    _warn(loaded.warnings)
+    return loaded
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        warn(warning)
+
+
+def _sources(path: Path, options: TableOptions) -> tuple[Path, ...]:
+    return (path, options.fractions) if options.fractions else (path,)
+
+
+def _extent(examined: ExaminedTable) -> str:
+    low, high = examined.rows[0], examined.rows[-1]
+    return (
+        f"{len(examined.rows)} rows, from {plain(low.volume_l)} L at {plain(low.level_mm)} mm "
+        f"to {plain(high.volume_l)} L at {plain(high.level_mm)} mm"
+    )
+
+
+def _summary(examined: ExaminedTable) -> list[tuple[str, str]]:
+    return [
+        *(("" if at else "Read as", phrase) for at, phrase in enumerate(examined.read_as)),
+        ("Table", _extent(examined)),
+        *(("Corrected", describe(record)) for record in examined.corrections),
+    ]
+
+
+def _summary_json(examined: ExaminedTable) -> dict[str, object]:
+    return {
+        "read_as": examined.read_as,
+        "rows": len(examined.rows),
+        "lowest_mm": float(examined.rows[0].level_mm),
+        "highest_mm": float(examined.rows[-1].level_mm),
+        "capacity_l": float(examined.rows[-1].volume_l),
+        "corrections": examined.corrections,
+        "warnings": examined.warnings,
+    }
+
+
+def _problem_json(problem: Problem) -> dict[str, object]:
+    volumes = {
+        "volume_l": problem.volume_l,
+        "likely_l": problem.likely_l,
+        "stake_l": problem.stake_l,
+    }
+    return {
+        "level_mm": float(problem.level_mm),
+        "kind": problem.kind,
+        "refused": problem.refused,
+        "place": problem.place,
+        **{name: None if litres is None else float(litres) for name, litres in volumes.items()},
+        "message": str(problem),
+    }

@@ -1,0 +1,219 @@
+"""Reads a file into rows of millimetres and litres, as they stand: right or wrong."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from itertools import pairwise
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.tables.choosing import choose_table
+from tankmass_host.tables.fractions import Band, is_fraction_run, read_band
+from tankmass_host.tables.layouts.finding import Found, find_runs
+from tankmass_host.tables.layouts.page import Run
+from tankmass_host.tables.options import TableOptions
+from tankmass_host.tables.pack import MAX_ROWS
+from tankmass_host.tables.problems import Entry, Problem, plain
+from tankmass_host.tables.scales import Scale, find_mark, scales
+
+# Digits past these are the noise of a program's binary arithmetic, as in 0.30000000000000004.
+_STATED = Context(prec=14)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A row with one good number. The other's place in `entry` is filled with nought."""
+
+    entry: Entry
+    text: str
+    has_level: bool
+
+
+@dataclass
+class Imported:
+    scale: Scale  # of its first rows
+    entries: list[Entry] = field(default_factory=list)
+    unreadable: list[Unreadable] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)  # of the layout
+    bands: list[Band] = field(default_factory=list)  # the file's own fraction tables
+    read_as: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def import_table(content: bytes, options: TableOptions) -> Imported:
+    found = find_runs(content, options)
+    fractions = [run for run in found.runs if is_fraction_run(run, found.runs)]
+    runs = [run for run in found.runs if run not in fractions]
+    if not runs:
+        raise RefusalError(
+            "it holds only millimetre fractions: give it beside its table, with "
+            + options.name("fractions")
+            if fractions
+            else "it has no rows of levels and volumes: a table needs a column of each"
+        )
+    runs, name = choose_table(runs, options)
+    if sum(len(run.readings) for run in runs) > MAX_ROWS:
+        raise RefusalError(f"its table is over the limit of {MAX_ROWS} rows")
+    warnings: list[str] = []
+    scaled = scales(runs, options, warnings)
+    mark = find_mark(scaled, options)
+    imported = Imported(scaled[runs[0]], warnings=warnings)
+    imported.read_as = _describe(found, scaled, name, mark)
+    step_mm = _course_step(scaled, mark)
+    spans: dict[str, tuple[Decimal, Decimal]] = {}
+    for run, scale in scaled.items():
+        start = len(imported.entries)
+        _add_run(imported, run, scale, mark, step_mm, options, is_top=run is runs[-1])
+        if levels := [entry.level_mm for entry in imported.entries[start:]]:
+            levels += spans.get(run.page.sheet, ())
+            spans[run.page.sheet] = min(levels), max(levels)
+    if len({entry.level_mm for entry in imported.entries}) < 2:
+        raise RefusalError("it has fewer than two rows of a level and a volume")
+    for run in fractions if not name else []:
+        span = spans.get(run.page.sheet)
+        imported.bands.append(read_band(run, imported.scale, mark, span))
+    _turn_ullage(imported, any(run.is_ullage for run in runs), options)
+    return imported
+
+
+def _describe(found: Found, scaled: dict[Run, Scale], name: str, mark: str) -> list[str]:
+    sheets = [*dict.fromkeys(run.page.sheet for run in scaled if run.page.sheet)]
+    units = (
+        f"levels in {s.level_unit.name}, volumes in {s.volume_unit.name}" for s in scaled.values()
+    )
+    passed_over = ", ".join(map(repr, found.passed_over))
+    phrases = [
+        found.kind,
+        f"sheet{'s' * (len(sheets) > 1)} {', '.join(map(repr, sheets))}" if sheets else "",
+        f"nothing from {passed_over}" if passed_over else "",
+        f"the table {name!r}" if name else "",
+        *[*dict.fromkeys(run.layout for run in scaled)][:3],
+        *dict.fromkeys(units),
+        "decimal commas" if mark == "," else "",
+    ]
+    return [phrase for phrase in phrases if phrase]
+
+
+def _add_run(
+    imported: Imported,
+    run: Run,
+    scale: Scale,
+    mark: str,
+    step_mm: Decimal,
+    options: TableOptions,
+    *,
+    is_top: bool,
+) -> None:
+    mm, litres = scale.level_unit.size / run.level_divisor, scale.volume_unit.size
+    offset_mm = Decimal(0)
+    if run.level_range:
+        mm, offset_mm = step_mm, _course_start(imported, run, scale, mark, step_mm, options, is_top)
+    elif (start_mm := options.sheet_starts_mm.get(run.page.sheet)) is not None:
+        levels = (parse_number(reading.level, mark) for reading in run.readings)
+        first = next((e for e in imported.entries if e.page is run.page), None)
+        if first is not None:
+            raise RefusalError(
+                f"{options.name('sheet_starts_mm')} moves a sheet of one pair of columns, and "
+                f"{run.page.sheet!r} has more"
+            )
+        offset_mm = start_mm - mm * min(level for level in levels if level is not None)
+    for level_cell, volume_cell, row, column in run.readings:
+        level, volume = parse_number(level_cell, mark), parse_number(volume_cell, mark)
+        level_mm = _STATED.plus(level or 0) * mm + offset_mm
+        entry = Entry(level_mm, _STATED.plus(volume or 0) * litres, run.page, row, column)
+        if level is None or volume is None:
+            text = str(level_cell if level is None else volume_cell)[:40]
+            imported.unreadable.append(Unreadable(entry, text, has_level=level is not None))
+        else:
+            imported.entries.append(entry)
+
+
+def _range_mm(run: Run, scale: Scale, mark: str) -> list[Decimal]:
+    levels = (parse_number(cell, mark) for cell in run.level_range or ())
+    return [level * scale.level_unit.size for level in levels if level is not None]
+
+
+def _course_step(scaled: dict[Run, Scale], mark: str) -> Decimal:
+    """The step of sheets that give only a first and a last level: the one that most of them fit."""
+    steps: Counter[Decimal] = Counter()
+    for run, scale in scaled.items():
+        if ends := _range_mm(run, scale, mark):
+            steps[(ends[1] - ends[0]) / (len(run.readings) - 1)] += 1
+    round_steps = [step for step, _ in steps.most_common() if step > 0 and step == round(step, 1)]
+    if steps and not round_steps:
+        raise RefusalError(
+            "only a first and a last level are given, and the volumes don't fill them in even "
+            "steps: give each row its level"
+        )
+    return round_steps[0] if steps else Decimal(0)
+
+
+def _course_start(
+    imported: Imported,
+    run: Run,
+    scale: Scale,
+    mark: str,
+    step_mm: Decimal,
+    options: TableOptions,
+    is_top: bool,
+) -> Decimal:
+    """Where a course's first row stands; a range that can't be right is a problem."""
+    first_mm, last_mm = _range_mm(run, scale, mark)
+    sheet, place = run.page.sheet, run.page.place(*run.readings[0][2:])
+    start_mm = options.sheet_starts_mm.get(sheet, first_mm)
+    below = imported.entries[-1] if imported.entries else None
+    first_l = (parse_number(run.readings[0].volume, mark) or 0) * scale.volume_unit.size
+    rises_on = below and first_l > below.volume_l and start_mm < below.level_mm
+    if below and rises_on and sheet not in options.sheet_starts_mm:
+        start_mm = below.level_mm + step_mm
+        what = (
+            f"the sheet says that it starts at {plain(first_mm)} mm, but its volumes follow on "
+            f"from the sheet before: confirm that with {options.name('sheet_starts_mm')} "
+            + (
+                f"= {{ {sheet!r} = {plain(start_mm)} }}"
+                if options.in_site
+                else f"{sheet + '=' + plain(start_mm)!r}"
+            )
+        )
+        stake_l = first_l - next(e.volume_l for e in imported.entries if e.level_mm >= first_mm)
+        imported.problems.append(Problem("misplaced", start_mm, place, what, True, stake_l=stake_l))
+    spare_mm = last_mm - first_mm - step_mm * (len(run.readings) - 1)
+    if spare_mm:
+        end_mm = start_mm + last_mm - first_mm
+        what = f"the sheet ends at this level, but its volumes end at {plain(end_mm - spare_mm)} mm"
+        place = run.page.place(*run.readings[-1][2:])
+        # Under another sheet, a lost row puts the rest of this one at the wrong levels.
+        imported.problems.append(Problem("misplaced", end_mm, place, what, refused=not is_top))
+    return start_mm
+
+
+def _turn_ullage(imported: Imported, is_named: bool, options: TableOptions) -> None:
+    """An ullage is measured down from a reference point, so volumes fall as it grows."""
+    rows = sorted(entry[:2] for entry in imported.entries)
+    falls = sum((high[1] < low[1]) - (high[1] > low[1]) for low, high in pairwise(rows)) > 0
+    reference_mm, option = options.ullage_reference_mm, options.name("ullage_reference_mm")
+    if (is_named or reference_mm is not None) and not falls:
+        said = "its heading says ullage" if is_named else f"{option} is for ullages"
+        raise RefusalError(
+            f"{said}, but its volumes rise with the reading, as they do with a level"
+        )
+    if not falls:
+        return
+    if reference_mm is None:
+        raise RefusalError(
+            "its volumes fall as the reading grows, so it is an ullage table: give the height of "
+            f"the ullages' reference point above the level's zero with {option} "
+            f"(its greatest ullage is {plain(rows[-1][0])} mm)"
+        )
+    if reference_mm < rows[-2][0]:
+        imported.warnings.append(f"ullages past {option} give levels below zero")
+
+    def turned(entry: Entry) -> Entry:
+        return entry._replace(level_mm=reference_mm - entry.level_mm)
+
+    imported.entries = [turned(entry) for entry in imported.entries]
+    imported.unreadable = [
+        Unreadable(turned(row.entry), row.text, row.has_level) for row in imported.unreadable
+    ]
+    imported.bands = []
+    imported.read_as.append(f"ullages from {plain(reference_mm)} mm")

@@ -1,0 +1,129 @@
+"""Lays the tables of a JSON file out as pages of columns, however they are nested."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.tables.layouts.page import Page, Reading, Run
+from tankmass_host.tables.units import MILLIMETRE
+
+
+class _Object(list[tuple[str, object]]):
+    """Its members in order. A dictionary would hide a level that is given twice."""
+
+
+def parse_json(text: str) -> object:
+    try:
+        return json.loads(text, object_pairs_hook=_Object)
+    except json.JSONDecodeError as error:
+        raise RefusalError(
+            f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}"
+        ) from error
+    except (RecursionError, ValueError) as error:
+        raise RefusalError("its JSON is nested too deeply, or has a number too long") from error
+
+
+def json_pages(node: object, path: tuple[str, ...] = (), notes: tuple[str, ...] = ()) -> list[Page]:
+    """`notes` are the texts of the objects around the node, such as "level_unit mm"."""
+    if not isinstance(node, list) or not node or len(path) > 8:
+        return []
+    members = (
+        node if isinstance(node, _Object) else [(str(at), item) for at, item in enumerate(node)]
+    )
+    if isinstance(node, _Object):
+        notes += tuple(f"{key} {text}" for key, text in _leaves(node, 2) if _is_text(text))
+    if table := _as_table(node):
+        cells, names = table
+        where = ".".join(path)
+
+        def place(row: int, column: int) -> str:
+            return f"{names[row]} of {where!r}" if where else names[row]
+
+        return [Page(cells, place, separator="json", titles=[*notes[-20:], *path])]
+    return [page for key, child in members for page in json_pages(child, (*path, key), notes)]
+
+
+def fraction_bands(node: object) -> list[Run]:
+    """A list of objects, each with two levels and the volumes to add for 1, 2, 3... mm."""
+    if type(node) is not list or not all(isinstance(item, _Object) for item in node):
+        return []
+    runs = []
+    for number, item in enumerate(node, 1):
+        lists = [value for _, value in item if type(value) is list]
+        bounds = [bound for _, value in item if (bound := parse_number(value, ".")) is not None]
+        if len(lists) != 1 or len(bounds) != 2 or not 0 < len(lists[0]) <= 10:
+            return []
+        page = Page([], f"band {number}, value {{0}}".format, separator="json")
+        readings = [Reading(mm, value, mm, 0) for mm, value in enumerate(lists[0], 1)]
+        run = Run(page, "bands of fractions", readings, level_unit=MILLIMETRE)
+        runs.append(replace(run, band=(min(bounds), max(bounds))))
+    return runs
+
+
+def _as_table(node: list[object]) -> tuple[list[list[object]], list[str]] | None:
+    """Rows of cells under a heading, and what to call each row."""
+    if isinstance(node, _Object):
+        keyed = [(key, value) for key, value in node if parse_number(key, ".") is not None]
+        if len(keyed) > max(len(node) // 2, 1) and _are_rows([value for _, value in keyed]):
+            records = [[("", key), *_record(value)] for key, value in keyed]
+            return _tabulate(records), ["keys", *(f"key {key!r}" for key, _ in keyed)]
+        arrays = [(key, value) for key, value in node if type(value) is list and _is_numbers(value)]
+        if len(arrays) < 2:
+            return None
+        if len({len(value) for _, value in arrays}) > 1:
+            sizes = " and ".join(f"{key!r} has {len(value)}" for key, value in arrays[:4])
+            raise RefusalError(f"its lists differ in length: {sizes}")
+        rows = zip(*(value for _, value in arrays), strict=True)
+        records = [[*zip((key for key, _ in arrays), row, strict=True)] for row in rows]
+    elif len(node) > 1 and all(isinstance(item, list) for item in node) and _are_rows(node):
+        records = [_record(item) for item in node]
+    else:
+        return None
+    return _tabulate(records), ["keys", *(f"item {at}" for at in range(1, len(records) + 1))]
+
+
+def _are_rows(items: list[object]) -> bool:
+    """Rows hold values; a list of tanks holds tables."""
+    first = items[0]
+    if not isinstance(first, _Object):
+        return not isinstance(first, list) or _is_flat(first)
+    return not json_pages(first) and not any(type(v) is list and json_pages(v) for _, v in first)
+
+
+def _record(value: object) -> list[tuple[str, object]]:
+    if isinstance(value, _Object):
+        return list(_leaves(value, 3))
+    values = value if isinstance(value, list) else [value]
+    return [(" " * at, cell) for at, cell in enumerate(values, 1)]  # distinct, and saying nothing
+
+
+def _tabulate(records: list[list[tuple[str, object]]]) -> list[list[object]]:
+    keys = list(dict.fromkeys(key for record in records for key, _ in record))[:256]
+    rows: list[list[object]] = [[key.strip() for key in keys]]
+    for record in map(dict, records):
+        rows.append(["" if record.get(key) is None else record[key] for key in keys])
+    return rows
+
+
+def _leaves(node: _Object, depth: int) -> Iterator[tuple[str, object]]:
+    """The plain values of an object and of those in it. A repeated name keeps its parent's."""
+    seen = set()
+    for key, value in node:
+        inner = _leaves(value, depth - 1) if isinstance(value, _Object) and depth > 1 else []
+        for name, leaf in inner if isinstance(value, list) else [(key, value)]:
+            yield (f"{key} {name}" if name in seen else name), leaf
+            seen.add(name)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and parse_number(value, ".") is None
+
+
+def _is_flat(value: object) -> bool:
+    return type(value) is list and not any(isinstance(item, list) for item in value)
+
+
+def _is_numbers(items: list[object]) -> bool:
+    return _is_flat(items) and len(items) > 1 and parse_number(items[0], ".") is not None

@@ -1,0 +1,100 @@
+"""Units of level and volume, with their exact sizes and the names that tables give them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    size: Decimal  # in mm or L
+    spellings: str  # a pattern over `plain_words`
+
+
+_US_GALLON_L = Decimal("3.785411784")
+_CUBIC = r"(?:cu|cub\w*|kub\w*|куб\w*)"
+_METRE = r"(?:m|м|met(?:er|re|ro|ri)[sn]?|метр\w*)"
+_DECIMETRE = r"(?:dm|дм|decimet\w+|дециметр\w*)"
+_GALLON = r"(?:gal|gals|gls|gall?on\w*|галлон\w*)"
+
+
+def _cubed(length: str) -> str:
+    return rf"{length} ?3|{length} ?{_CUBIC}|{_CUBIC} ?{length}"
+
+
+# A gallon that doesn't say whose it is. It is the same size as the US one, and is warned of.
+PLAIN_GALLON = Unit("gal", _US_GALLON_L, _GALLON)
+INCH = Unit("in", Decimal("25.4"), r"in|ins|inch\w*|zoll|pouces?|pulg\w*|polegadas?|дюим\w*")
+MILLIMETRE = Unit("mm", Decimal(1), r"mm|мм|mill?imet\w+|м[иі]лл?[иі]метр\w*")
+
+# Longer spellings come before those that they contain.
+VOLUME_UNITS = (
+    Unit("dm3", Decimal(1), _cubed(_DECIMETRE)),
+    Unit("m3", Decimal(1000), _cubed(_METRE) + r"|cbm|kl|kilolit\w+|кубометр\w*|立方米"),
+    Unit("ft3", Decimal("28.316846592"), _cubed("(?:ft|feet|foot)")),
+    Unit("hl", Decimal(100), r"hl|he[ck]tolit\w+"),
+    Unit("dal", Decimal(10), r"дал|декалитр\w*|de[ck]alit\w+"),
+    Unit("l", Decimal(1), r"l|lts?|ltrs?|lit(?:er|re|ro|ri|ry|r)[sn]?|л|л[иі]тр\w*|升"),
+    Unit(
+        "imp-gal",
+        Decimal("4.54609"),
+        rf"(?:imp|imperial|uk|british|i) ?{_GALLON}|{_GALLON} (?:imp|imperial|uk)|ig",
+    ),
+    Unit("us-gal", _US_GALLON_L, rf"u ?s ?{_GALLON}|{_GALLON} u ?s|usg"),
+    PLAIN_GALLON,
+    Unit("bbl", 42 * _US_GALLON_L, r"bbls?|barrels?|barils?|barr[ií]l\w*|баррел\w*|барр"),
+)
+LEVEL_UNITS = (
+    MILLIMETRE,
+    Unit("cm", Decimal(10), r"cms?|[cс]м|сm|[cz]ent[iy]met\w+|сантиметр\w*"),
+    Unit("dm", Decimal(100), _DECIMETRE),
+    Unit("m", Decimal(1000), _METRE),
+    Unit("ft", Decimal("304.8"), r"ft|feet|foot|фут\w*"),
+    INCH,
+)
+
+_MULTIPLIER = re.compile(r"\b(?:x ?10+|10+ ?x|thousands?|тыс\w*|tsd|mil|k|hundreds?|tenths?|e3)\b")
+
+
+def plain_words(text: str) -> str:
+    """Lower-case words without accents or punctuation: "Füllhöhe [m³]" is "fullhohe m3"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text.replace("×", " x ").replace("№", " no "))
+    spaced = re.sub(r'(?<![\w"])["″](?=\W*$)', " inch ", spaced)
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", letters)))
+
+
+def unit_named(name: str, units: tuple[Unit, ...]) -> Unit | None:
+    """The unit that `name`, all of it, spells."""
+    words = plain_words(name)
+    return next(
+        (unit for unit in units if name == unit.name or re.fullmatch(unit.spellings, words)), None
+    )
+
+
+def units_in(words: str) -> tuple[list[Unit], list[Unit]]:
+    """The level units and the volume units that `plain_words` name.
+
+    A unit after a number is a quantity or a multiple, and says nothing of a column.
+    """
+    if _MULTIPLIER.search(words):
+        return [], []
+    words = re.sub(r"\bin (?=[^\W\d])", "", words)  # "level in cm"
+    found: list[Unit] = []
+    for unit in (*VOLUME_UNITS, *LEVEL_UNITS):
+        pattern = rf"(\b\d+ )?\b(?:{unit.spellings})\b"
+        if any(not match[1] for match in re.finditer(pattern, words)):
+            found.append(unit)
+        words = re.sub(pattern, "|", words)
+    return [u for u in found if u in LEVEL_UNITS], [u for u in found if u in VOLUME_UNITS]
+
+
+def only_unit(units: list[Unit]) -> Unit | None:
+    """Of several, none can be chosen."""
+    return units[0] if len(units) == 1 else None
+
+
+def unit_names(units: tuple[Unit, ...]) -> str:
+    return ", ".join(unit.name for unit in units if unit is not PLAIN_GALLON)
