@@ -1,0 +1,55 @@
+"""Doubts about a factor that the standard's own test for outliers doesn't raise."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tankmass_host.calibration.tanker.columns import STANDARD
+from tankmass_host.calibration.tanker.factor import Cargo, Factor
+from tankmass_host.calibration.tanker.loadings import Loading
+from tankmass_host.errors import RefusalError
+from tankmass_host.reports.language import Remark
+
+_UNUSUAL = 0.01
+_IMPOSSIBLE = 0.1
+_FULL_SHARE = 0.85  # 3.2
+
+
+def check_factor(factor: Factor) -> None:
+    """Grubbs' test is blind among fewer than three loadings, or when several blunders agree."""
+    for voyage in factor.kept:
+        if abs(voyage.k - 1) > _IMPOSSIBLE:
+            raise RefusalError(
+                f"row {voyage.loading.row} (loading {voyage.number}): K is {voyage.k:.4f}, so "
+                f"shore and ship differ by over {_IMPOSSIBLE:.0%} ({STANDARD}, 6.1). Check that "
+                "both volumes are in m³ and are typed right"
+            )
+
+
+def factor_remarks(factor: Factor, cargo: Cargo | None) -> Iterator[Remark]:
+    kept = factor.kept
+    if unusual := [voyage.number for voyage in kept if abs(voyage.k - 1) > _UNUSUAL]:
+        yield Remark(
+            "K is over 1 % from 1, yet not an outlier by 8.2, in loadings: {numbers}",
+            "K отличается от 1 более чем на 1 %, но по 8.2 не промах, в погрузках: {numbers}",
+        ).fill(numbers=unusual)
+    full_m3 = _FULL_SHARE * max(voyage.loading.ship.ship_m3 for voyage in kept)
+    if partial := [voyage.number for voyage in kept if voyage.loading.ship.ship_m3 < full_m3]:
+        yield Remark(
+            "K is for a ship at least 85 % full (3.2), and these loadings were smaller: {numbers}",
+            "K определяют при загрузке не менее 85 % (3.2), а эти погрузки меньше: {numbers}",
+        ).fill(numbers=partial)
+    if cargo and not full_m3 <= cargo.reading.ship_m3 <= full_m3 / _FULL_SHARE**2:
+        yield Remark(
+            "K is for a ship at least 85 % full (3.2), and the new cargo is of quite another size",
+            "K определён для загрузки не менее 85 % (3.2), а объём нового груза заметно иной",
+        )
+    first_seen: dict[Loading, int] = {}
+    if repeated := [
+        voyage.number
+        for voyage in kept
+        if first_seen.setdefault(replace(voyage.loading, row=0), voyage.number) != voyage.number
+    ]:
+        yield Remark(
+            "these loadings repeat earlier ones exactly, and are counted again: {numbers}",
+            "эти погрузки в точности повторяют прежние и учтены ещё раз: {numbers}",
+        ).fill(numbers=repeated)
