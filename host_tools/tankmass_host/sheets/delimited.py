@@ -73,6 +73,9 @@ def _find_separator(lines: list[str]) -> str:
 
     best = max([*_NAMES, *_RARE], key=numeric_lines)
     sure = max(_SURE, key=lambda separator: (holding(separator), numeric_lines(separator)))
+    commas = {line.count(",") for line in unquoted}
+    if not numeric_lines(best) and holding(sure) < holding(",") and len(commas) == 1:
+        return ","  # the commas line up, so the other mark is part of some text
     if holding(sure) * 2 > len(sample) and (best not in _SURE or not numeric_lines(best)):
         # A tab after each comma is padding.
         return "," if sure == "\t" and all(",\t" in line for line in unquoted[1:]) else sure

@@ -65,6 +65,11 @@ def test_saved_forms(path, clean, text, encoding):
     assert loadings(path) == clean
 
 
+def test_a_semicolon_in_every_rows_text(path):
+    write_journal(path, [line(port="Primorsk; berth 2")] * 3)
+    assert [loading.port for loading in loadings(path)] == ["Primorsk; berth 2"] * 3
+
+
 def test_a_workbook(tmp_path, clean):
     path = tmp_path / "loadings.xlsx"
     book = openpyxl.Workbook()
