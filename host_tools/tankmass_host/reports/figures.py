@@ -28,11 +28,11 @@ _STYLE = mpl.RcParams(
 def station_plan(
     radius_m: float, stations: Sequence[tuple[float, float]], language: Language
 ) -> Markup:
-    """Stations are (distance in metres, bearing in degrees) from the tank's centre."""
+    """Stations are (distance in metres, bearing in degrees) from the centre, clockwise."""
     figure = Figure(figsize=(4.6, 4.4), layout="constrained")
     axes = figure.add_subplot(aspect="equal")
     axes.add_patch(Circle((0, 0), radius_m, facecolor="0.9", edgecolor="black"))
-    points = [cmath.rect(metres, math.radians(90 + bearing)) for metres, bearing in stations]
+    points = [cmath.rect(metres, math.radians(90 - bearing)) for metres, bearing in stations]
     for number, point in enumerate(points, 1):
         outwards = point / abs(point)
         for side in (1, -1):

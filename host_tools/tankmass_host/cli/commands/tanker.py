@@ -1,6 +1,5 @@
 """`tankmass tanker`: a tanker's correction factor from its loadings."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,16 +26,17 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _TABLES = InstrumentErrors()
+_LARGEST = 10**9
 
 
-def _finite(value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise typer.BadParameter("must be a number")
+def _sane(value: float | None) -> float | None:
+    if value is not None and not abs(value) < _LARGEST:
+        raise typer.BadParameter(f"must be a number below {_LARGEST}")
     return value
 
 
 def _number(meaning: str, low: float | None = None, high: float | None = None) -> object:
-    return typer.Option(help=meaning, min=low, max=high, callback=_finite, metavar="NUMBER")
+    return typer.Option(help=meaning, min=low, max=high, callback=_sane, metavar="NUMBER")
 
 
 @app.command()
