@@ -1,8 +1,6 @@
 """Journals of a tanker's loadings whose factors are known."""
 
-HEADER = (
-    "date,port,cargo,shore_m3,ship_m3,residue_m3,shore_c,ship_c,pressure_mpa,density15_kg_m3"
-)
+HEADER = "date,port,cargo,shore_m3,ship_m3,residue_m3,shore_c,ship_c,pressure_mpa,density15_kg_m3"
 # GOST R 8.822-2013, annex В, with the density that gives its β and γ.
 ANNEX_LOADING = "2025-01-22,Primorsk,crude,63727.0,64014,310,5,7,0.1,874.0"
 
