@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from tankmass.inventory.method_conditions import Conditions
     from tankmass.inventory.method_pressure import Transducer
     from tankmass.inventory.method_sheet import Table
-    from tankmass.inventory.method_steps import Trace
     from tankmass.metrology.roof import Roof
+    from tankmass.metrology.steps import Step
 
 # A board loads these only if a tank's settings have the key.
 OPTIONAL_MODULES = {
@@ -79,7 +79,7 @@ class Method:
         table: "Table | None",
         observation: Observation,
         entries: Entries,
-        trace: "Trace | None" = None,
+        trace: "list[Step] | None" = None,
     ) -> Snapshot:
         """Whatever the observation allows; the status says why the rest is None."""
         sheet = self.work(table, observation, entries)
@@ -88,7 +88,7 @@ class Method:
         return sheet.snapshot
 
     def transfer(
-        self, opening: Snapshot, closing: Snapshot, trace: "Trace | None" = None
+        self, opening: Snapshot, closing: Snapshot, trace: "list[Step] | None" = None
     ) -> Transfer:
         transfer = Transfer(self, opening, closing)
         if trace is not None:

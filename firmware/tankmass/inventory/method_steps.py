@@ -1,22 +1,23 @@
 """A finished worksheet as the standard's steps. Only the host tools load this, and word them."""
 
-from collections.abc import Iterator
-
 from tankmass.inventory.method import Method
 from tankmass.inventory.method_errors import Transfer
+from tankmass.inventory.method_linear import LinearMethod
 from tankmass.inventory.method_sheet import Sheet
 from tankmass.metrology.ballast import salts_share
 from tankmass.metrology.correction import Liquid
 from tankmass.metrology.scaling import volume_ml
 from tankmass.metrology.shell import growth
+from tankmass.metrology.steps import Step
 
-Step = tuple[str, float, str, str]  # name, value, unit, formula
-Trace = list[Step]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
 _AT_15 = 15_000_000
 
 
-def measurement_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
+def measurement_steps(method: Method, sheet: Sheet) -> "Iterator[Step]":
     """As far as the measurement got."""
     snapshot = sheet.snapshot
     if snapshot.table_l is not None:
@@ -29,7 +30,7 @@ def measurement_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
         yield from _error_steps(method, sheet)
 
 
-def transfer_steps(method: Method, transfer: Transfer) -> Iterator[Step]:
+def transfer_steps(method: Method, transfer: Transfer) -> "Iterator[Step]":
     mass = _cite(method, "8.595 (19)", vektor="(16)", fuel_oil="(39)")
     error = "8.595 (31)" if method.uses_pressure else "8.595 (30)"
     net_error = _cite(method, "8.595 (32)", fuel_oil="(46)")
@@ -50,7 +51,7 @@ def transfer_steps(method: Method, transfer: Transfer) -> Iterator[Step]:
         )
 
 
-def _given(*steps: tuple[str, float | None, str, str]) -> Iterator[Step]:
+def _given(*steps: tuple[str, float | None, str, str]) -> "Iterator[Step]":
     return ((name, value, unit, cited) for name, value, unit, cited in steps if value is not None)
 
 
@@ -67,14 +68,14 @@ def _allowed_clause(method: Method) -> str:
     return _cite(method, "8.595 5.1", vektor="5.1, 5.2", fuel_oil="4.1.1")
 
 
-def _volume_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
+def _volume_steps(method: Method, sheet: Sheet) -> "Iterator[Step]":
     look_up = _cite(method, "8.595 (14)", vektor="(6)", fuel_oil="8.5.1")
     yield "level", sheet.level_um / 1e3, "mm", ""
     yield "table_volume", sheet.table_ml / 1e6, "m³", look_up
     if sheet.product_ml is None:
         return
     if sheet.water_um:
-        yield "water_level", sheet.water_um / 1e3, "mm", ""
+        yield "water", sheet.water_um / 1e3, "mm", ""
         yield "water_volume", sheet.water_ml / 1e6, "m³", look_up
     if sheet.roof_ml:
         yield "roof_volume", sheet.roof_ml / 1e6, "m³", "VEKTOR (5)"
@@ -88,7 +89,7 @@ def _volume_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
         yield "observed_volume", sheet.observed_ml / 1e6, "m³", shell
 
 
-def _density_steps(method: Method, sheet: Sheet, liquid: Liquid) -> Iterator[Step]:
+def _density_steps(method: Method, sheet: Sheet, liquid: Liquid) -> "Iterator[Step]":
     assert sheet.sample_mg_m3 is not None
     sample = sheet.sample_mg_m3 / 1e6
     if method.transducer is not None and sheet.column_um:
@@ -112,13 +113,17 @@ def _density_steps(method: Method, sheet: Sheet, liquid: Liquid) -> Iterator[Ste
     if method.base_micro_c != _AT_15:
         to_20 = _cite(method, "8.595 (13)", vektor="(8)", fuel_oil="(21)")
         yield "density20", sheet.standard_mg_m3 / 1e6, "kg/m³", to_20
-    if sheet.observed_mg_m3 and not sheet.column_um:
+    if sheet.observed_mg_m3 and isinstance(method, LinearMethod):
+        yield "beta", liquid.expansion_per_c(sheet.sample_micro_c), "1/°C", "8.595 (16)"
+        yield "linear_factor", sheet.observed_mg_m3 / sheet.sample_mg_m3, "", "8.595 (16)"
+        yield "observed_density", sheet.observed_mg_m3 / 1e6, "kg/m³", "8.595 (16)"
+    elif sheet.observed_mg_m3 and not sheet.column_um:
         ctl = _cite(method, "8.595 (14)", vektor="(1)", fuel_oil="(17)")
         yield "ctl", sheet.observed_mg_m3 / density15, "", ctl
         yield "observed_density", sheet.observed_mg_m3 / 1e6, "kg/m³", ctl
 
 
-def _mass_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
+def _mass_steps(method: Method, sheet: Sheet) -> "Iterator[Step]":
     snapshot, entries = sheet.snapshot, sheet.entries
     if sheet.gross_mg and sheet.liquid is not None:
         volume15 = volume_ml(sheet.gross_mg, sheet.liquid.density_mg_m3(_AT_15))
@@ -129,6 +134,8 @@ def _mass_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
             yield "volume20", volume20 / 1e6, "m³", "8.595 (15)"
     if sheet.column_um:
         gross = _cite(method, "8.595 (17)", vektor="(12)")
+    elif isinstance(method, LinearMethod):
+        gross = "8.595 (16)"
     else:
         vektor = "(10)" if method.base_micro_c == _AT_15 else "(9)"
         gross = _cite(method, "8.595 (11)", vektor=vektor, fuel_oil="(31), (33)")
@@ -148,7 +155,7 @@ def _mass_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
         yield "gross_in_air", snapshot.gross_in_air_kg, "kg", cited
 
 
-def _error_steps(method: Method, sheet: Sheet) -> Iterator[Step]:
+def _error_steps(method: Method, sheet: Sheet) -> "Iterator[Step]":
     snapshot = sheet.snapshot
     yield "shape_factor", sheet.shape_factor(), "", _cite(method, "8.595 (28)", vektor="(19)")
     if sheet.column_um:

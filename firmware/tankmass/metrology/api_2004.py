@@ -41,6 +41,7 @@ def compressibility(shifted_kg_m3: float, temp_f: float) -> float:
 
 
 class Api2004(Correction):
+    lowest_mpa = -0.11  # a vacuum is no error, and counts as no pressure
     highest_mpa = 1500 * MPA_PER_PSI
 
     def shifted_kg_m3(self, group: int, density60_kg_m3: float) -> float:
@@ -55,7 +56,7 @@ class Api2004(Correction):
         shifted = self.shifted_kg_m3(group, reference_mg_m3 / 1e6)
         temp_f = temp_1968_f(temp_c)
         thermal = thermal_excess(self.coefficient(group, shifted), temp_f - BASE_1968_F, SHIFT_F)
-        if not mpa:
+        if mpa <= 0:
             return thermal
         squeeze = 1e-5 * compressibility(shifted, temp_f) * mpa / MPA_PER_PSI
         return (thermal + squeeze) / (1 - squeeze)

@@ -1,6 +1,6 @@
 """API MPMS 11.2.4 (GPA TP-27): LPG and NGL at their saturation pressure."""
 
-from tankmass.metrology.correction import Correction
+from tankmass.metrology.correction import Correction, Liquid, OutOfRangeError
 
 WATER_G_M3 = 999_016  # at 60 °F
 BASE_C = 140 / 9  # 60 °F
@@ -23,6 +23,7 @@ _FLUIDS = (
     (688039, 267.0, 0.26312, 2.19773533433, -0.275056764147, -0.447144095029, 0.493770995799),
 )
 _LIGHTEST = 350_000
+_THINNEST_MG_M3 = 209_743_409  # the least observed density that rounds to 0.2100 of water's
 _LIMITS_MG_M3 = tuple(max(int(fluid[0]), _LIGHTEST) * WATER_G_M3 // 1000 for fluid in _FLUIDS)
 
 
@@ -56,9 +57,15 @@ class ApiLpg(Correction):
         volume = _volume(group, share, critical_c, temp_c)
         return (_volume(group, share, critical_c, BASE_C) - volume) / volume
 
+    def identify(self, observed_mg_m3: int, temp_micro_c: int, mpa: float = 0.0) -> Liquid:
+        liquid = super().identify(observed_mg_m3, temp_micro_c, mpa)
+        if observed_mg_m3 < _THINNEST_MG_M3:
+            raise OutOfRangeError("density", _LIMITS_MG_M3[0] / 1e6, _LIMITS_MG_M3[-1] / 1e6)
+        return liquid
+
     def hottest_for(self, group: int, reference_mg_m3: int) -> float:
         # The margin keeps rounding from carrying a temperature across the critical point.
-        return min(self.hottest_c, _mixture(group, reference_mg_m3)[1] - 0.001)
+        return min(self.hottest_c, _mixture(group, reference_mg_m3)[1] - 0.00005)
 
 
 def correction(product: str) -> Correction:

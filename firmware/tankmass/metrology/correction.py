@@ -32,6 +32,7 @@ class Correction:
 
     coldest_c = -50
     hottest_c = 150
+    lowest_mpa = 0.0
     highest_mpa = 0.0
     # A trial this near the observed density is finished by one more secant step. The figure is
     # above the noise of 32-bit floats, so that a board stops too.
@@ -56,10 +57,10 @@ class Correction:
         return self.hottest_c
 
     def check(self, temp_micro_c: int, mpa: float, hottest_c: float) -> None:
-        if not self.coldest_c * 1_000_000 <= temp_micro_c <= round(hottest_c * 1000) * 1000:
+        if not self.coldest_c * 1_000_000 <= temp_micro_c <= hottest_c * 1_000_000:
             raise OutOfRangeError("temperature", self.coldest_c, hottest_c)
-        if not 0 <= mpa <= self.highest_mpa:
-            raise OutOfRangeError("pressure", 0, self.highest_mpa)
+        if not self.lowest_mpa <= mpa <= self.highest_mpa:
+            raise OutOfRangeError("pressure", self.lowest_mpa, self.highest_mpa)
 
     def identify(self, observed_mg_m3: int, temp_micro_c: int, mpa: float = 0.0) -> "Liquid":
         """The liquid that has this density at this temperature and pressure.
@@ -132,8 +133,9 @@ class Liquid:
         return scaled(reference, correction.excess(group, reference, temp_micro_c / 1e6, mpa))
 
     def expansion_per_c(self, temp_micro_c: int) -> float:
-        """The share by which the volume has grown over the last tenth of a degree, per degree."""
+        """βt, for any correction: the volume's growth over a tenth of a degree around here."""
         correction, group, reference = self.correction, self.group, self.reference_mg_m3
         temp_c = temp_micro_c / 1e6
-        here = correction.excess(group, reference, temp_c, 0.0)
-        return (correction.excess(group, reference, temp_c - 0.1, 0.0) - here) * 10 / (1 + here)
+        colder = correction.excess(group, reference, temp_c - 0.05, 0.0)
+        warmer = correction.excess(group, reference, temp_c + 0.05, 0.0)
+        return 20 * (colder - warmer) / (2 + colder + warmer)

@@ -50,7 +50,8 @@ def table_expansion_per_c(density_mg_m3: int) -> float | None:
 
 
 def factor_g(expansion: float, volume_micro_c: int, density_micro_c: int) -> float:
-    """(23)."""
+    """(23). Near LPG's critical point β has no bound, and would bring the divisor to zero."""
+    expansion = min(expansion, 0.01)
     return (1 + expansion * volume_micro_c / 500_000) / (1 + expansion * density_micro_c / 500_000)
 
 

@@ -5,11 +5,18 @@ from contextlib import contextmanager
 from typing import Literal
 
 from tankmass.inventory.method import load_correction
+from tankmass.metrology.api_special import SpecialLiquid
 from tankmass.metrology.correction import Correction, Liquid, OutOfRangeError
+from tankmass.metrology.hydrometer import glass_excess
+from tankmass.metrology.linear_form import TooFarApartError
+from tankmass.metrology.scaling import scaled
+from tankmass.metrology.steps import Step
 from tankmass_host.errors import RefusalError
 
 Product = Literal["crude", "refined", "lubricant", "fuel-oil", "lpg"]
 Standard = Literal["gost", "astm-1980", "api-2004"]
+
+OUTSIDE_TABLE_56 = "the density is outside the range of table 56: 500 to 1100 kg/m³ at 15 °C"
 
 _MODULES = {"gost": "gost_r50", "astm-1980": "astm_1980", "api-2004": "api_2004"}
 _TITLES = {
@@ -24,10 +31,25 @@ class Chosen:
     """The correction for a product under a standard. LPG has one, whatever the standard."""
 
     def __init__(self, product: Product, standard: Standard) -> None:
-        self.product = product
+        self.product: str = product
         self.module = "api_lpg" if product == "lpg" else _MODULES[standard]
         self.title = _TITLES[self.module]
         self.correction: Correction = load_correction(self.module, product)
+
+    @classmethod
+    def special(cls, expansion_per_c: float) -> "Chosen":
+        """A liquid of API MPMS 11.1's tables C."""
+        chosen = cls("crude", "api-2004")
+        chosen.product = "a special liquid"
+        try:
+            chosen.correction = SpecialLiquid(expansion_per_c)
+        except OutOfRangeError as error:
+            _, lowest, highest = error.args
+            raise RefusalError(
+                f"the expansion {expansion_per_c:g} is outside the range of {chosen.title}: "
+                f"{lowest:g} to {highest:g} per °C"
+            ) from error
+        return chosen
 
     def identify(self, density_mg_m3: int, at_micro_c: int, mpa: float = 0.0) -> Liquid:
         with self.refusing(at_micro_c, mpa, density_mg_m3):
@@ -65,3 +87,31 @@ class Chosen:
         if 0.2 < density < 1.3:
             return f"{message}. It looks like g/cm³: give {density * 1000:.7g}"
         return message
+
+
+def without_glass(density_mg_m3: int, at_c: float, hydrometer: int | None, standard: str) -> int:
+    """A glass hydrometer's reading as a true density. Any other density is one already."""
+    if hydrometer is None:
+        return density_mg_m3
+    return scaled(density_mg_m3, glass_excess(hydrometer, at_c, iso=standard != "gost"))
+
+
+def glass_steps(reading: float, at_c: float, hydrometer: int | None, standard: str) -> list[Step]:
+    if hydrometer is None:
+        return []
+    factor = 1 + glass_excess(hydrometer, at_c, iso=standard != "gost")
+    return [
+        ("hydrometer_reading", reading, "kg/m³", ""),
+        ("glass_factor", factor, "", "8.595 (7), (12)"),
+    ]
+
+
+@contextmanager
+def refusing_linear_form() -> Iterator[None]:
+    try:
+        yield
+    except TooFarApartError as error:
+        raise RefusalError(
+            "the linear form holds only within 15 °C between the density's temperature and the "
+            "volume's: leave out --linear"
+        ) from error

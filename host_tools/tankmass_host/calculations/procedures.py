@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Procedure = Literal["gost-8.595", "vektor", "gost-8.786"]
-Grade = Literal["F5", "F12", "40", "100", "100-waxy"]
+Grade = Literal["F5", "F12", "40", "40-waxy", "100", "100-waxy"]
 Wall = Literal["steel", "concrete"]
 Gauge = Literal["steel", "aluminium", "radar"]
 
@@ -80,7 +80,9 @@ GRADE_CONDITIONS: dict[Grade | None, dict[str, int]] = {
     "F5": _grade(20, 3000, 10_000, 955),
     "F12": _grade(20, 3000, 1200, 960),
     "40": _grade(40, 10_000, 5000),
+    "40-waxy": _grade(40, 10_000, 5000),
     "100": _grade(40, 10_000, 10_000),
     "100-waxy": _grade(50, 10_000, 10_000),
     None: _grade(20, 10_000, 10_000),
 }
+HIGHEST_POUR_POINT_C = {"F5": -5, "F12": -8, "40": 10, "40-waxy": 25, "100": 25, "100-waxy": 42}

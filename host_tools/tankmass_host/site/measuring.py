@@ -8,8 +8,7 @@ from tankmass.inventory import conditions
 from tankmass.inventory.method import OPTIONAL_MODULES
 from tankmass.metrology.error_limits import root_sum_square
 from tankmass.metrology.gravity import normal_gravity
-from tankmass.metrology.hydrometer import true_density_mg_m3
-from tankmass_host.calculations.corrections import Chosen, Product, Standard
+from tankmass_host.calculations.corrections import Chosen, Product, Standard, without_glass
 from tankmass_host.calculations.procedures import (
     EXPANSION_PPB,
     GRADE_CONDITIONS,
@@ -39,6 +38,13 @@ class Ballast(Section):
     water_pct: Annotated[float, Field(ge=0, le=90)] = 0
     solids_pct: Annotated[float, Field(ge=0, le=5)] = 0
     salts_mg_l: Annotated[float, Field(ge=0, le=10_000)] = 0
+
+    def entries(self) -> dict[str, int]:
+        return {
+            "water_ppm": fixed(self.water_pct, 4),
+            "solids_ppm": fixed(self.solids_pct, 4),
+            "salts_ug_l": fixed(self.salts_mg_l, 3),
+        }
 
 
 class Roof(Section):
@@ -90,8 +96,20 @@ class Errors(Section):
     solids_pct: ErrorLimit = 0.007
     salts_pct: ErrorLimit = 0.002
 
-    def ballast_ppm(self) -> int:
-        return round(root_sum_square(self.water_pct, self.solids_pct, self.salts_pct) * 10_000)
+    def settings(self, thin_layer_c: float = 0) -> dict[str, int]:
+        """The argument of the core's `Errors`."""
+        ballast_pct = root_sum_square(self.water_pct, self.solids_pct, self.salts_pct)
+        return {
+            "table_ppm": fixed(self.table_pct, 4),
+            "level_um": fixed(self.level_mm, 3),
+            "water_um": fixed(self.water_mm, 3),
+            "temp_micro_c": fixed(self.temp_c, 6),
+            "thin_layer_micro_c": fixed(thin_layer_c, 6),
+            "density_mg_m3": fixed(self.density_kg_m3, 6),
+            "density_temp_micro_c": fixed(self.density_temp_c, 6),
+            "computing_ppm": fixed(self.computing_pct, 4),
+            "ballast_ppm": fixed(ballast_pct, 4),
+        }
 
 
 class Limits(Section):
@@ -187,17 +205,11 @@ class Measuring(Section):
 
     def site_entries(self) -> dict[str, int]:
         """The keyword arguments of the core's `Entries`."""
-        entries = {
-            "water_ppm": fixed(self.ballast.water_pct, 4),
-            "solids_ppm": fixed(self.ballast.solids_pct, 4),
-            "salts_ug_l": fixed(self.ballast.salts_mg_l, 3),
-        }
+        entries = self.ballast.entries()
         if self.density is not None:
-            density, at = fixed(self.density.kg_m3, 6), fixed(self.density.at_c, 6)
-            if self.density.hydrometer:
-                iso = self.standard != "gost"
-                density = true_density_mg_m3(density, self.density.hydrometer, at, iso)
-            entries |= {"density_mg_m3": density, "density_at_micro_c": at}
+            reading, at_c = fixed(self.density.kg_m3, 6), self.density.at_c
+            density = without_glass(reading, at_c, self.density.hydrometer, self.standard)
+            entries |= {"density_mg_m3": density, "density_at_micro_c": fixed(at_c, 6)}
         return entries
 
     def method_settings(self) -> dict[str, Any]:
@@ -214,7 +226,7 @@ class Measuring(Section):
             "product": self.product,
             "base_c": self.base_c,
             "shell_ppb": self._shell_ppb(),
-            "errors": self._error_settings(),
+            "errors": self.instrument_errors().settings(self.thin_layer_temp_error_c or 0),
             "limits": self._limit_settings(),
         } | {key: value for key, value in optional.items() if value}
 
@@ -229,20 +241,6 @@ class Measuring(Section):
         if self.procedure != "gost-8.786":
             return 2 * wall + gauge  # 8.595 (14)
         return 3 * wall + (0 if self.by_ullage() else gauge)  # 8.786 (27), (25)
-
-    def _error_settings(self) -> dict[str, int]:
-        errors = self.instrument_errors()
-        return {
-            "table_ppm": fixed(errors.table_pct, 4),
-            "level_um": fixed(errors.level_mm, 3),
-            "water_um": fixed(errors.water_mm, 3),
-            "temp_micro_c": fixed(errors.temp_c, 6),
-            "thin_layer_micro_c": fixed(self.thin_layer_temp_error_c or 0, 6),
-            "density_mg_m3": fixed(errors.density_kg_m3, 6),
-            "density_temp_micro_c": fixed(errors.density_temp_c, 6),
-            "computing_ppm": fixed(errors.computing_pct, 4),
-            "ballast_ppm": errors.ballast_ppm(),
-        }
 
     def _limit_settings(self) -> list[int]:
         limits = self.limits

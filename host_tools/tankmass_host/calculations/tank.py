@@ -1,0 +1,212 @@
+"""A tank's mass, and a transfer's, from typed readings: the firmware's own `Method`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from tankmass.inventory import conditions, status
+from tankmass.inventory.entries import Entries
+from tankmass.inventory.method import Method
+from tankmass.inventory.method_linear import LinearMethod
+from tankmass.inventory.method_sheet import Sheet
+from tankmass.inventory.method_steps import measurement_steps
+from tankmass.inventory.observation import Observation
+from tankmass.metrology.steps import Step
+from tankmass_host.bits import set_bits
+from tankmass_host.calculations.corrections import (
+    OUTSIDE_TABLE_56,
+    glass_steps,
+    refusing_linear_form,
+)
+from tankmass_host.calculations.result import Result, summary, verdict
+from tankmass_host.calculations.wording import FLAGS
+from tankmass_host.errors import RefusalError
+from tankmass_host.reports.language import Remark
+from tankmass_host.site.measuring import Measuring
+
+if TYPE_CHECKING:
+    from tankmass.tables.packed import PackedTable
+
+_FLAGGED = Remark("Flag: {why}.", "Отметка: {why}.")
+
+# Where a variant of the static method has formulas of its own.
+_PORTABLE_FORMULAS = {
+    "8.786 (31), (33)": "8.786 (35)",
+    "8.595 (26)": "8.786 (37)",
+    "8.595 (30)": "8.786 (41)",
+    "8.786 (39)": "8.786 (40)",
+    "8.786 (46)": "8.786 (47)",
+}
+_FULL_MEASURE_FORMULAS = {"8.595 (26)": "8.595 (27)"}
+_FULL_MEASURE_NAMES = {"table_volume": "measure_volume", "table_term": "measure_term"}
+_LEVEL_STEPS = {"level", "level_term", "shape_factor", "volume_error"}
+_TEMPERATURE_TERMS = {"error_beta", "factor_g", "density_temp_term", "temp_term"}
+
+
+@dataclass(frozen=True)
+class FullMeasure:
+    """In place of a table: a road tanker that is filled to its mark, so that (26) becomes (27)."""
+
+    filled_ml: int
+
+    def volume_ml(self, level_um: int) -> int:
+        return self.filled_ml
+
+    def slope_l_per_mm(self, level_um: int) -> float:
+        return 0.0
+
+
+class TypedTank:
+    """One state of a tank. Where the device would give an invalid mass, this refuses."""
+
+    def __init__(
+        self,
+        measuring: Measuring,
+        table: "PackedTable | FullMeasure",
+        observation: Observation,
+        *,
+        linear: bool = False,
+        portable: bool = False,
+    ) -> None:
+        """`portable` marks a density that was measured in the tank, by GOST R 8.786, 9.2."""
+        self.measuring = measuring
+        self.table = table
+        self.portable = portable and measuring.procedure == "gost-8.786"
+        settings = measuring.method_settings()
+        if self.portable:  # density and volume share a temperature, so its error cancels
+            settings["errors"] |= {"temp_micro_c": 0, "density_temp_micro_c": 0}
+        self.method = (LinearMethod if linear else Method)(settings)
+        with refusing_linear_form():
+            self.sheet = self.method.work(table, observation, Entries(**measuring.site_entries()))
+        self.snapshot = self.sheet.snapshot
+        if self.snapshot.net_kg is None or self.snapshot.status & status.OUTSIDE_CORRECTION_RANGE:
+            raise RefusalError(self._why_no_mass(self.sheet))
+
+    def flags(self) -> list[str]:
+        snapshot = self.snapshot
+        return set_bits(status, snapshot.status) + set_bits(conditions, snapshot.conditions)
+
+    def remarks(self) -> list[Remark]:
+        return [_FLAGGED.fill(why=Remark(*FLAGS[name])) for name in self.flags() if name in FLAGS]
+
+    def steps(self) -> list[Step]:
+        steps = list(measurement_steps(self.method, self.sheet))
+        density = self.measuring.density
+        names = [step[0] for step in steps]
+        if density is not None and "sample_density" in names:
+            at = names.index("sample_density")
+            standard = self.measuring.standard
+            steps[at:at] = glass_steps(density.kg_m3, density.at_c, density.hydrometer, standard)
+        return self.recite(steps)
+
+    def recite(self, steps: list[Step]) -> list[Step]:
+        """The steps under the names and formula numbers of this variant of the method."""
+        names: dict[str, str] = {}
+        formulas: dict[str, str] = {}
+        dropped: set[str] = set()
+        if self.portable:
+            formulas |= _PORTABLE_FORMULAS
+            dropped |= _TEMPERATURE_TERMS
+        if isinstance(self.table, FullMeasure):
+            formulas |= _FULL_MEASURE_FORMULAS
+            names |= _FULL_MEASURE_NAMES
+            dropped |= _LEVEL_STEPS
+        return [
+            (names.get(name, name), value, unit, formulas.get(cited, cited))
+            for name, value, unit, cited in steps
+            if name not in dropped
+        ]
+
+    def result(self) -> Result:
+        snapshot = self.snapshot
+        within_limit = not snapshot.status & status.ERROR_ABOVE_LIMIT
+        observed_density = _kg_m3(snapshot.observed_mg_m3)
+        standard_density = _kg_m3(snapshot.standard_mg_m3)
+        values: dict[str, object] = {
+            "observed_l": snapshot.observed_l,
+            "standard_l": snapshot.standard_l,
+            "gross_kg": snapshot.gross_kg,
+            "net_kg": snapshot.net_kg,
+            "error_pct": snapshot.error_pct,
+            "flags": self.flags(),
+            "table_l": snapshot.table_l,
+            "observed_density_kg_m3": observed_density,
+            "standard_density_kg_m3": standard_density,
+            "net_error_pct": snapshot.net_error_pct,
+            "allowed_error_pct": snapshot.allowed_error_pct,
+            "within_limit": within_limit,
+        }
+        if self.measuring.in_air:
+            values["gross_in_air_kg"] = snapshot.gross_in_air_kg
+            values["net_in_air_kg"] = snapshot.net_in_air_kg
+        base = self.measuring.base_c
+        lines = summary(
+            ("observed_volume", snapshot.observed_l, "L"),
+            (f"volume{base}", snapshot.standard_l, "L"),
+            ("observed_density", observed_density, "kg/m³"),
+            (f"density{base}", standard_density, "kg/m³"),
+            ("gross_mass", snapshot.gross_kg, "kg"),
+            ("net_mass", snapshot.net_kg, "kg"),
+            ("gross_in_air", snapshot.gross_in_air_kg, "kg"),
+            ("net_in_air", snapshot.net_in_air_kg, "kg"),
+            ("error", snapshot.error_pct, "%"),
+            ("allowed_error", snapshot.allowed_error_pct, "%"),
+            ("net_error", snapshot.net_error_pct if self.sheet.ballast_share else None, "%"),
+        )
+        remarks = [verdict(snapshot.error_pct, within_limit), *self.remarks()]
+        return Result(values, lines, self.steps(), remarks)
+
+    def _why_no_mass(self, sheet: Sheet) -> str:
+        bits = sheet.snapshot.status
+        level, water = f"{sheet.level_um / 1000:.10g} mm", f"{sheet.water_um / 1000:.10g} mm"
+        if bits & status.WATER_ABOVE_PRODUCT:
+            return f"the water level {water} is above the product's level {level}"
+        if bits & status.LEVEL_OUTSIDE_TABLE and not isinstance(self.table, FullMeasure):
+            which = f"level {level}" if sheet.snapshot.table_l is None else f"water level {water}"
+            lowest, highest = self.table.lowest_um / 1000, self.table.highest_um / 1000
+            return f"the {which} is outside the table: {lowest:.10g} to {highest:.10g} mm"
+        sensor = f"the transducer at {self.measuring.sensor_mm or 0:.10g} mm"
+        if bits & status.WATER_OVER_TRANSDUCER:
+            return f"the water level {water} is above {sensor}: give its height with --sensor-mm"
+        if bits & status.TRANSDUCER_UNCOVERED:
+            return f"the level {level} is not above {sensor}: use a laboratory's --density"
+        if sheet.refusal is not None:
+            chosen = self.measuring.chosen()
+            why = chosen.explain(sheet.refusal, sheet.temp_micro_c, 0, sheet.sample_mg_m3 or 0)
+            if sheet.column_um and sheet.refusal.args[0] == "density":
+                return f"{why}. Pressure and level gave it: check both, and the transducer's height"
+            return why
+        if bits & status.OUTSIDE_CORRECTION_RANGE:
+            return OUTSIDE_TABLE_56
+        return "the roof displaces more than the tank holds: check its mass and its landing zone"
+
+
+def _kg_m3(density_mg_m3: int | None) -> float | None:
+    return None if density_mg_m3 is None else density_mg_m3 / 1e6
+
+
+def transfer_result(opening: TypedTank, closing: TypedTank) -> Result:
+    steps: list[Step] = []
+    transfer = closing.method.transfer(opening.snapshot, closing.snapshot, steps)
+    values: dict[str, object] = {
+        "gross_kg": transfer.gross_kg,
+        "net_kg": transfer.net_kg,
+        "error_pct": transfer.error_pct,
+        "net_error_pct": transfer.net_error_pct,
+        "allowed_error_pct": transfer.allowed_error_pct,
+        "within_limit": transfer.within_limit,
+        "opening": opening.result().values,
+        "closing": closing.result().values,
+    }
+    has_ballast = opening.sheet.ballast_share or closing.sheet.ballast_share
+    lines = summary(
+        ("opening_mass", opening.snapshot.gross_kg, "kg"),
+        ("closing_mass", closing.snapshot.gross_kg, "kg"),
+        ("moved_mass", transfer.gross_kg, "kg"),
+        ("moved_net_mass", transfer.net_kg, "kg"),
+        ("error", transfer.error_pct, "%"),
+        ("allowed_error", transfer.allowed_error_pct, "%"),
+        ("net_error", transfer.net_error_pct if has_ballast else None, "%"),
+    )
+    flagged = dict.fromkeys(opening.remarks() + closing.remarks())
+    remarks = [verdict(transfer.error_pct, transfer.within_limit), *flagged]
+    return Result(values, lines, opening.steps() + closing.steps() + closing.recite(steps), remarks)

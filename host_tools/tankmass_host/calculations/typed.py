@@ -1,0 +1,51 @@
+"""Numbers as users type them."""
+
+from tankmass_host.errors import RefusalError
+
+
+def checked(value: float, option: str, lowest: float, highest: float) -> float:
+    """NaN and infinity fail the comparison too."""
+    if not lowest <= value <= highest:
+        raise RefusalError(
+            f"{option} is {value:.10g}: give a number from {lowest:.10g} to {highest:.10g}"
+        )
+    return value
+
+
+def length_um(
+    value_mm: float, option: str, lowest_mm: float = 0, highest_mm: float = 100_000
+) -> int:
+    return round(1000 * checked(value_mm, option, lowest_mm, highest_mm))
+
+
+def lengths_um(values_mm: list[float] | None, option: str) -> list[int]:
+    return [length_um(value, option) for value in values_mm or []]
+
+
+def temp_micro_c(value_c: float, option: str) -> int:
+    return round(1_000_000 * checked(value_c, option, -273, 1000))
+
+
+def density_mg_m3(value_kg_m3: float, option: str) -> int:
+    return round(1_000_000 * checked(value_kg_m3, option, 0, 100_000))
+
+
+def spot_density_mg_m3(value_kg_m3: float, option: str) -> int:
+    """One that no correction will check: a slip in a reading could hide in the mean."""
+    return round(1_000_000 * checked(value_kg_m3, f"{option}, in kg/m³,", 300, 1300))
+
+
+def pressure_millipa(value_pa: float, option: str) -> int:
+    return round(1000 * checked(value_pa, option, -200_000, 20_000_000))
+
+
+def pressure_mpa(value_mpa: float, option: str) -> float:
+    return checked(value_mpa, option, -1000, 1000)
+
+
+def volume_ml(value_l: float, option: str) -> int:
+    return round(1000 * checked(value_l, option, 0.001, 1e12))
+
+
+def mass_mg(value_kg: float, option: str) -> int:
+    return round(1_000_000 * checked(value_kg, option, 0, 1e12))

@@ -1,0 +1,39 @@
+"""`tankmass calc`: the standards' other calculations on typed readings, one module each."""
+
+import typer
+
+from tankmass_host.cli.commands.calc import (
+    full_measure,
+    gauging,
+    lab_error,
+    mass_meter,
+    shell,
+    tape_check,
+    transfer,
+    traverse,
+    volume_meter,
+    water,
+    weighing,
+)
+
+_calc = typer.Typer(
+    no_args_is_help=True,
+    help="Other methods on typed readings: transfers, meters, scales, gauging by hand.",
+)
+for _module in (
+    transfer,
+    full_measure,
+    volume_meter,
+    mass_meter,
+    weighing,
+    gauging,
+    tape_check,
+    traverse,
+    lab_error,
+    shell,
+    water,
+):
+    _calc.add_typer(_module.app)
+
+app = typer.Typer()
+app.add_typer(_calc, name="calc")

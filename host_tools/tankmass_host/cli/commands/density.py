@@ -1,0 +1,74 @@
+"""`tankmass density`: a density at the base temperatures, and at any other conditions."""
+
+from typing import Annotated
+
+import typer
+
+from tankmass_host.calculations import typed
+from tankmass_host.calculations.corrections import Chosen, Product, Standard
+from tankmass_host.calculations.density import Conversion
+from tankmass_host.cli.calculation_options import (
+    AtOption,
+    AtPressureOption,
+    BaseOption,
+    DensityOption,
+    Display,
+    HydrometerOption,
+    InAirOption,
+    StandardOption,
+)
+from tankmass_host.cli.option_groups import grouped
+
+app = typer.Typer()
+
+
+@app.command()
+@grouped
+def density(
+    *,
+    product: Annotated[Product | None, typer.Option(help="What the liquid is.")] = None,
+    density: DensityOption,
+    at_c: AtOption,
+    at_mpa: AtPressureOption = 0,
+    hydrometer: HydrometerOption = None,
+    to_c: Annotated[
+        float | None, typer.Option(help="The target's temperature; the base unless set.")
+    ] = None,
+    to_mpa: Annotated[float, typer.Option(help="The target's gauge pressure.")] = 0,
+    standard: StandardOption = "gost",
+    base_c: BaseOption = 15,
+    expansion_per_c: Annotated[
+        float | None,
+        typer.Option(help="In place of --product, for api-2004: a special liquid's own α60."),
+    ] = None,
+    in_air: InAirOption = None,
+    rounded: Annotated[
+        bool, typer.Option("--rounded", help="Round inputs and results as the printed tables do.")
+    ] = False,
+    display: Display,
+) -> None:
+    """Bring a density to 15 °C, to 20 °C, and to another temperature and pressure."""
+    chosen = _choose(product, standard, expansion_per_c)
+    if rounded and chosen.module == "gost_r50":
+        raise typer.BadParameter("--rounded is for the tables of astm-1980, api-2004 and LPG")
+    conversion = Conversion(
+        chosen=chosen,
+        standard=standard,
+        reading_mg_m3=typed.density_mg_m3(density, "--density"),
+        hydrometer=hydrometer,
+        at_micro_c=typed.temp_micro_c(at_c, "--at-c"),
+        at_mpa=typed.pressure_mpa(at_mpa, "--at-mpa"),
+        to_micro_c=typed.temp_micro_c(base_c if to_c is None else to_c, "--to-c"),
+        to_mpa=typed.pressure_mpa(to_mpa, "--to-mpa"),
+        base_c=base_c,
+        in_air=in_air,
+    )
+    display.show(conversion.rounded() if rounded else conversion.exact())
+
+
+def _choose(product: Product | None, standard: Standard, expansion_per_c: float | None) -> Chosen:
+    if product is not None and expansion_per_c is None:
+        return Chosen(product, standard)
+    if product is None and expansion_per_c is not None and standard == "api-2004":
+        return Chosen.special(expansion_per_c)
+    raise typer.BadParameter("give --product, or --expansion-per-c with --standard api-2004")

@@ -1,0 +1,209 @@
+"""The options that describe a tank and one reading of it, as a site file and instruments would."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from tankmass.inventory.observation import Observation
+from tankmass_host.calculations import typed
+from tankmass_host.calculations.procedures import Gauge, Grade, Procedure, Wall
+from tankmass_host.cli.calculation_options import (
+    BallastOptions,
+    BaseOption,
+    ErrorOption,
+    HydrometerOption,
+    InAirOption,
+    LimitOption,
+    LinearOption,
+    ProductOption,
+    StandardOption,
+    assignments,
+    refusing_options,
+)
+from tankmass_host.cli.output import warn
+from tankmass_host.tables.options import TableOptions
+
+if TYPE_CHECKING:
+    from tankmass.tables.packed import PackedTable
+    from tankmass_host.calculations.tank import FullMeasure, TypedTank
+
+_ENOUGH_THERMOMETERS = 1000  # a typed mean is not flagged unless its count is given
+_PORTABLE_ERROR_KG_M3 = 1.5  # GOST R 8.786, 5.1.5
+
+TableArgument = Annotated[
+    Path, typer.Argument(metavar="TABLE", help="A packed table, or any file that can be packed.")
+]
+
+
+def open_table(path: Path, options: TableOptions) -> "PackedTable":
+    from tankmass_host.tables.load import load_table
+
+    loaded = load_table(path, options)
+    for warning in loaded.warnings:
+        warn(warning)
+    return loaded.table
+
+
+@dataclass(frozen=True)
+class Reading:
+    level_mm: Annotated[float, typer.Option(help="The level of the product.")]
+    temp_c: Annotated[float, typer.Option(help="Its mean temperature.")]
+    water_mm: Annotated[float, typer.Option(help="The level of the free water.")] = 0
+    density: Annotated[float | None, typer.Option(help="The measured density, kg/m³.")] = None
+    at_c: Annotated[float | None, typer.Option(help="The temperature of that density.")] = None
+    hydrometer: HydrometerOption = None
+    portable: Annotated[
+        bool, typer.Option("--portable", help="The density was measured in the tank, at --temp-c.")
+    ] = False
+    pressure_pa: Annotated[
+        float | None, typer.Option(help="The pressure at the transducer, in place of a density.")
+    ] = None
+    vapour_pressure_pa: Annotated[float, typer.Option(help="The pressure above the product.")] = 0
+    settled_h: Annotated[float | None, typer.Option(help="The time since the last receipt.")] = None
+    thermometers: Annotated[
+        int | None, typer.Option(min=1, help="How many thermometers gave the mean.")
+    ] = None
+
+    def observation(self) -> Observation:
+        observation = Observation()
+        observation.level_um = typed.length_um(self.level_mm, "--level-mm", -100_000)
+        observation.water_um = typed.length_um(self.water_mm, "--water-mm")
+        observation.temp_micro_c = typed.temp_micro_c(self.temp_c, "--temp-c")
+        observation.thermometer_count = self.thermometers or _ENOUGH_THERMOMETERS
+        if self.pressure_pa is not None:
+            observation.pressure_millipa = typed.pressure_millipa(self.pressure_pa, "--pressure-pa")
+            above = typed.pressure_millipa(self.vapour_pressure_pa, "--vapour-pressure-pa")
+            observation.vapour_pressure_millipa = above
+        if self.settled_h is not None:
+            observation.settled_s = round(
+                3600 * typed.checked(self.settled_h, "--settled-h", 0, 1e6)
+            )
+        return observation
+
+    def density_keys(self) -> dict[str, Any] | None:
+        """A site's `density`; None if pressure stands in for it."""
+        if self.pressure_pa is not None:
+            if (
+                self.density is not None
+                or self.at_c is not None
+                or self.hydrometer
+                or self.portable
+            ):
+                raise typer.BadParameter("give either --density or --pressure-pa, not both")
+            return None
+        if self.vapour_pressure_pa:
+            raise typer.BadParameter("--vapour-pressure-pa goes with --pressure-pa")
+        if self.portable and (self.at_c is not None or self.hydrometer):
+            raise typer.BadParameter("--portable takes no --at-c and no --hydrometer")
+        at_c = self.temp_c if self.portable else self.at_c
+        if self.density is None or at_c is None:
+            raise typer.BadParameter("give --density with --at-c, or --pressure-pa with --gravity")
+        return {"kg_m3": self.density, "at_c": at_c, "hydrometer": self.hydrometer}
+
+
+@dataclass(frozen=True)
+class Tank:
+    product: ProductOption
+    standard: StandardOption = "gost"
+    base_c: BaseOption = 15
+    procedure: Annotated[Procedure, typer.Option(help="Whose limits and conditions.")] = (
+        "gost-8.595"
+    )
+    grade: Annotated[Grade | None, typer.Option(help="The fuel oil's, for gost-8.786.")] = None
+    wall: Annotated[Wall, typer.Option(help="What the tank is made of.")] = "steel"
+    gauge: Annotated[Gauge, typer.Option(help="What the gauge or tape is made of.")] = "steel"
+    level_by: Annotated[
+        Literal["innage", "ullage"] | None, typer.Option(help="For gost-8.786's shell factor.")
+    ] = None
+    linear: LinearOption = False
+    in_air: InAirOption = None
+    roof_kg: Annotated[float | None, typer.Option(help="The mass of a pontoon or roof.")] = None
+    roof_table_density: Annotated[
+        float | None, typer.Option(help="The density for which the table deducts it, kg/m³.")
+    ] = None
+    roof_zone_mm: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LANDED AFLOAT", help="The levels between which it lands."),
+    ] = None
+    gravity: Annotated[float | None, typer.Option(help="Local gravity, m/s².")] = None
+    latitude: Annotated[float | None, typer.Option(help="In degrees, in place of --gravity.")] = (
+        None
+    )
+    altitude_m: Annotated[float, typer.Option(help="Above the sea, with --latitude.")] = 0
+    sensor_mm: Annotated[float, typer.Option(help="The transducer's height over the datum.")] = 0
+    hybrid: Annotated[
+        bool, typer.Option("--hybrid", help="Add the gas terms to the density from pressure.")
+    ] = False
+    air_kg_m3: Annotated[float | None, typer.Option(help="For --hybrid; 1.2 unless set.")] = None
+    vapour_kg_m3: Annotated[float | None, typer.Option(help="For --hybrid; 1.2 unless set.")] = None
+    span_mm: Annotated[
+        float | None, typer.Option(help="For --hybrid: from the transducer up to the upper one.")
+    ] = None
+    error: ErrorOption = None
+    limit: LimitOption = None
+
+    def measure(
+        self, table: "PackedTable | FullMeasure", reading: Reading, ballast: BallastOptions
+    ) -> "TypedTank":
+        from tankmass_host.calculations.tank import TypedTank
+        from tankmass_host.site.measuring import Errors, Limits, Measuring
+
+        density = reading.density_keys()
+        errors = assignments(self.error, Errors, "--error")
+        if reading.portable and self.procedure == "gost-8.786":
+            errors.setdefault("density_kg_m3", _PORTABLE_ERROR_KG_M3)
+        shared = ("product", "standard", "base_c", "procedure", "grade", "wall", "gauge")
+        keys = {key: getattr(self, key) for key in (*shared, "level_by", "in_air")} | {
+            "density": density,
+            "ballast": asdict(ballast),
+            "roof": self._roof_keys(),
+            "errors": errors,
+            "limits": assignments(self.limit, Limits, "--limit"),
+        }
+        keys |= self._pressure_keys() if density is None else self._static_keys()
+        observation = reading.observation()
+        with refusing_options():
+            measuring = Measuring.model_validate(keys)
+        return TypedTank(
+            measuring, table, observation, linear=self.linear, portable=reading.portable
+        )
+
+    def _gas_keys(self) -> dict[str, float]:
+        gas = {key: getattr(self, key) for key in ("air_kg_m3", "vapour_kg_m3", "span_mm")}
+        return {key: value for key, value in gas.items() if value is not None}
+
+    def _static_keys(self) -> dict[str, Any]:
+        if self.hybrid or self._gas_keys():
+            raise typer.BadParameter("--hybrid and its gas terms go with --pressure-pa")
+        return {"method": "static"}
+
+    def _pressure_keys(self) -> dict[str, Any]:
+        if (self.gravity is None) == (self.latitude is None):
+            raise typer.BadParameter("--pressure-pa needs either --gravity or --latitude")
+        if self._gas_keys() and not self.hybrid:
+            raise typer.BadParameter("the gas terms go with --hybrid")
+        if self.linear:
+            raise typer.BadParameter("--linear goes with --density")
+        return {
+            "method": "hybrid" if self.hybrid else "hydrostatic",
+            "gravity_m_s2": self.gravity,
+            "latitude_deg": self.latitude,
+            "altitude_m": self.altitude_m,
+            "sensor_mm": self.sensor_mm,
+            "hold_below_mm": 0,  # there is no earlier density to hold: a short column is flagged
+            "gas": self._gas_keys() or None,
+        }
+
+    def _roof_keys(self) -> dict[str, Any] | None:
+        if self.roof_kg is None and self.roof_zone_mm is None and self.roof_table_density is None:
+            return None
+        if self.roof_kg is None or self.roof_zone_mm is None:
+            raise typer.BadParameter("a roof needs both --roof-kg and --roof-zone-mm")
+        return {
+            "mass_kg": self.roof_kg,
+            "table_density_kg_m3": self.roof_table_density,
+            "landed_mm": self.roof_zone_mm[0],
+            "afloat_mm": self.roof_zone_mm[1],
+        }
