@@ -67,6 +67,11 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return votes.most_common(1)[0][0] if votes else None
 
 
+def last_place(numbers: Iterable[Decimal]) -> Decimal:
+    """The finest decimal place in which any of them has a digit, up to the units."""
+    return Decimal(1).scaleb(min(0, *(int(n.normalize().as_tuple().exponent) for n in numbers)))
+
+
 def _tidy(text: str) -> str:
     text = text.strip()
     if text.startswith('="') and text.endswith('"'):  # how exports stop Excel from converting

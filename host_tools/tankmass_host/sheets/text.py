@@ -56,7 +56,7 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
             raise RefusalError(f"{name} is {kind}, where text was expected")
     codec, encoding = _encoding(content)
     try:
-        text = content.decode(codec)
+        text = content.decode(codec, "replace" if codec.startswith("cp") else "strict")
     except UnicodeDecodeError as error:
         raise RefusalError(
             f"{name} is not valid {encoding} text at byte {error.start}: save it again as UTF-8"

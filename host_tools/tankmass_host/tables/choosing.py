@@ -33,8 +33,11 @@ class _Table:
             self.low, self.high = min(self.low, *volumes), max(self.high, *volumes)
 
     def clashes(self, volumes: dict[Decimal, object]) -> bool:
-        others = sum(self.volumes.get(level, volume) != volume for level, volume in volumes.items())
-        return others > max(min(len(volumes), len(self.volumes)) // 2, 1)
+        """More rows differ than typos in their levels would explain."""
+        shared = self.volumes.keys() & volumes.keys()
+        others = sum(self.volumes[level] != volumes[level] for level in shared)
+        fewest = min(len(volumes), len(self.volumes))
+        return others > max(len(shared) // 2, fewest // 20, min(fewest - 1, 2), 1)
 
     def distance(self, run: Run, low: Decimal, high: Decimal) -> tuple[Decimal, bool]:
         """How far the run is from carrying this table on."""
@@ -73,26 +76,31 @@ def choose_table(runs: list[Run], options: TableOptions) -> tuple[list[Run], str
 
 def _tables(runs: list[Run], options: TableOptions) -> list[_Table]:
     """A run joins the nearest table that doesn't already give its levels other volumes."""
+    if len(runs) == 1:
+        return [_Table(runs)]
     tables: list[_Table] = []
+    in_mm = all(run.level_unit for run in runs)
     for run in runs:
-        volumes = {} if run.level_range or run.page.sheet in options.sheet_starts_mm else _rows(run)
+        is_moved = run.level_range or run.page.sheet in options.sheet_starts_mm
+        volumes = {} if is_moved else _rows(run, in_mm)
         low, high = min(volumes, default=Decimal(0)), max(volumes, default=Decimal(0))
         open_tables = [table for table in reversed(tables) if not table.clashes(volumes)]
         if not open_tables:
             if len(tables) == _MAX_TABLES:
                 raise RefusalError(f"it holds over the limit of {_MAX_TABLES} tables")
             tables.append(_Table())
-            tables[-1].add(run, volumes if len(runs) > 1 else {})
+            tables[-1].add(run, volumes)
         else:
             min(open_tables, key=lambda table: table.distance(run, low, high)).add(run, volumes)
     return tables
 
 
-def _rows(run: Run) -> dict[Decimal, object]:
+def _rows(run: Run, in_mm: bool) -> dict[Decimal, object]:
+    size = (run.level_unit.size if in_mm and run.level_unit else 1) / run.level_divisor
     return {
-        level: parse_number(reading.volume, ".")
+        level * size: parse_number(reading.volume, run.page.mark)
         for reading in run.readings
-        if (level := parse_number(reading.level, ".")) is not None
+        if (level := parse_number(reading.level, run.page.mark)) is not None
     }
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median_low
 
 from tankmass_host.errors import RefusalError
-from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.sheets.numbers import last_place, parse_number
 from tankmass_host.tables.layouts.finding import find_runs
 from tankmass_host.tables.layouts.page import Run
 from tankmass_host.tables.options import TableOptions
@@ -83,9 +83,7 @@ def check_bands(bands: list[Band], table: list[Entry]) -> list[Problem]:
         if len(rows) < 2 or not band.extras:
             continue
         per_mm = median_low(extra.volume_l / extra.level_mm for extra in band.extras)
-        unit = Decimal(1).scaleb(
-            min(int(e.volume_l.normalize().as_tuple().exponent) for e in band.extras)
-        )
+        unit = last_place(extra.volume_l for extra in band.extras)
         for extra in band.extras:
             likely = round(per_mm * extra.level_mm / unit) * unit
             if abs(extra.volume_l - likely) > max(

@@ -16,8 +16,8 @@ from tankmass_host.tables.pack import MAX_ROWS
 from tankmass_host.tables.problems import Entry, Problem, plain
 from tankmass_host.tables.scales import Scale, find_mark, scales
 
-# Digits past these are the noise of a program's binary arithmetic, as in 0.30000000000000004.
-_STATED = Context(prec=14)
+_BEFORE_NOISE = Context(prec=14)
+_TYPED = Context(prec=11)
 
 
 @dataclass(frozen=True)
@@ -119,13 +119,21 @@ def _add_run(
         offset_mm = start_mm - mm * min(level for level in levels if level is not None)
     for level_cell, volume_cell, row, column in run.readings:
         level, volume = parse_number(level_cell, mark), parse_number(volume_cell, mark)
-        level_mm = _STATED.plus(level or 0) * mm + offset_mm
-        entry = Entry(level_mm, _STATED.plus(volume or 0) * litres, run.page, row, column)
+        level_mm = _stated(level) * mm + offset_mm
+        entry = Entry(level_mm, _stated(volume) * litres, run.page, row, column)
         if level is None or volume is None:
             text = str(level_cell if level is None else volume_cell)[:40]
             imported.unreadable.append(Unreadable(entry, text, has_level=level is not None))
         else:
             imported.entries.append(entry)
+
+
+def _stated(number: Decimal | None) -> Decimal:
+    """Without the noise of a program's binary arithmetic, as in 0.30000000000000004."""
+    if number is None:
+        return Decimal(0)
+    short = _TYPED.plus(number)
+    return short if short == _BEFORE_NOISE.plus(number) else number
 
 
 def _range_mm(run: Run, scale: Scale, mark: str) -> list[Decimal]:

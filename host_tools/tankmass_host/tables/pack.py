@@ -67,6 +67,8 @@ def unpack_rows(packed: bytes) -> list[tuple[Fraction, Fraction]]:
             if core.read_entry(file, number)[0] != core.scaled(rows[0][0], um, per_um):
                 raise core.TableError("damaged")
             counts += rows[1:] if counts else rows
+        if core.read_entry(file, blocks)[0] != core.scaled(counts[-1][0], um, per_um):
+            raise core.TableError("damaged")
     return [
         (Fraction(level * um, 1000 * per_um), Fraction(volume * ml, 1000 * per_ml))
         for level, volume in counts

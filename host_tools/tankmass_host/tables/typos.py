@@ -169,20 +169,33 @@ class _Shape:
         """The first and last of the steps, with this one, whose excesses cancel."""
         step = self.step(at)
         total = step.excess_l
+        is_large = abs(step.excess_l) > 10 * step.tolerance_l
         for count, end in enumerate(later, 1):
             total += self.step(end).excess_l
             is_near = end - at == count
             is_offset = count == 1 and end - at <= _LONGEST_OFFSET
-            is_large = abs(step.excess_l) > 10 * step.tolerance_l
-            if (is_near or (is_offset and is_large)) and abs(total) <= step.tolerance_l:
+            if abs(total) > step.tolerance_l:
+                continue
+            if at < _SIDE:  # in a rough bottom, steps can cancel by chance
+                if end == at + 1 and (is_large or self._is_calm_around(at)):
+                    return at, end
+            elif is_near or (is_offset and is_large):
                 return at, end
+        # Where the table curves, the two excesses cancel only roughly.
         for near in (at + 1, at - 1):
-            if done < near < len(self._slopes):
+            if done < near < len(self._slopes) and self._is_calm_around(min(at, near)):
                 other = self.step(near)
-                is_clear = abs(other.excess_l) > other.tolerance_l / 2
-                if is_clear and 0.4 < -other.excess_l / step.excess_l < 2.5:
+                is_inside = _SIDE <= at < len(self._slopes) - _SIDE
+                is_clear = abs(other.excess_l) > other.tolerance_l / (2 if is_inside else 1)
+                if is_clear and 0.5 < -other.excess_l / step.excess_l < 2:
                     return min(at, near), max(at, near)
         return None
+
+    def _is_calm_around(self, first: int) -> bool:
+        """Whether the steps beside this one and the next are far nearer to what is expected."""
+        least_l = min(abs(self.step(at).excess_l) for at in (first, first + 1))
+        beside = [at for at in (first - 1, first + 2) if 0 <= at < len(self._slopes)]
+        return first > 0 and all(abs(self.step(at).excess_l) < least_l / 3 for at in beside)
 
     def _mend(self, first: int, last: int) -> Iterator[WrongRows]:
         """The rows between two steps. Rows that share an offset, or are swapped, are one fault."""

@@ -4,9 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tankmass_host.errors import RefusalError
-from tankmass_host.tables.layouts.headings import Heading, Role, stated_units
+from tankmass_host.tables.layouts.headings import (
+    Heading,
+    Role,
+    read_heading,
+    split_headings,
+    stated_units,
+)
 from tankmass_host.tables.layouts.page import Page, Reading, Run, is_mistyped
-from tankmass_host.tables.layouts.pairs import Column, Pair, find_pairs
+from tankmass_host.tables.layouts.pairs import Column, Pair, carries_on, find_pairs
 from tankmass_host.tables.layouts.sections import Section, column_headings, sections
 from tankmass_host.tables.options import TableOptions
 from tankmass_host.tables.units import MILLIMETRE, Unit, only_unit
@@ -23,21 +29,23 @@ class ColumnReader:
         self._options = options
         self._headings: dict[int, Heading] = {}
         self._pairs: list[Pair] = []
+        self._headed_page: Page | None = None
 
     def runs(self, page: Page) -> Iterator[Run]:
         found = sections(page)
         headed = [_headings(page, section) for section in found]
         for at, (section, headings) in enumerate(zip(found, headed, strict=True)):
-            if _names_a_table(headings):
-                self._refuse_split_numbers(page, section, headings)
-            elif self._pairs and self._continues(page, section, headings):
-                if not page.sheet or at or headings.keys() <= self._headings.keys():
-                    yield from self._section_runs(page, section)
-                continue
-            elif len(section.rows) < 3 and any(len(s.rows) > 2 for s in found[at : at + 9]):
-                continue  # numbers among the titles
-            self._headings = headings
-            self._pairs = find_pairs(_columns(page, section, headings), self._options)
+            if not _names_a_table(headings):
+                if self._pairs and self._continues(page, section, headings):
+                    if at or headings.keys() <= self._headings.keys():  # else another kind of sheet
+                        yield from self._section_runs(page, section)
+                    continue
+                if len(section.rows) < 3 and any(len(s.rows) > 2 for s in found[at : at + 9]):
+                    continue  # numbers among the titles
+            columns = _columns(page, section, headings)
+            _refuse_split_numbers(page, section, columns, headings)
+            self._headings, self._pairs = headings, find_pairs(columns, self._options)
+            self._headed_page = page
             yield from self._section_runs(page, section)
 
     def _continues(self, page: Page, section: Section, headings: dict[int, Heading]) -> bool:
@@ -63,6 +71,8 @@ class ColumnReader:
                 pair.volume.heading.volume_unit or self._shared_unit() or only_unit(volume_units),
                 is_ullage=pair.level.role is Role.ULLAGE,
             )
+            if page is not self._headed_page:  # another sheet may be another tank, in other units
+                run.level_unit, run.volume_unit = only_unit(level_units), only_unit(volume_units)
             if _gives_only_a_range(page, section, pair):
                 yield from self._course_runs(run, section, pair)
             else:
@@ -111,22 +121,27 @@ class ColumnReader:
                 ]
                 yield replace(run, readings=extras, level_unit=MILLIMETRE, band=(first, last))
 
-    def _refuse_split_numbers(
-        self, page: Page, section: Section, headings: dict[int, Heading]
-    ) -> None:
-        """In "120,4,375" the separator is also the decimal mark, or parts the thousands."""
-        if page.separator not in (",", " ") or self._options.column:
-            return
-        width = 1 + max(column for column, heading in headings.items() if heading.text)
-        named = sum(bool(heading.text) for heading in headings.values())
-        for row in section.rows if named > 1 else []:
-            if page.number(row, width) is not None:
-                raise RefusalError(
-                    f"{page.place(row, width)} holds a number beyond the last heading, as when "
-                    f"{page.separator!r} both parts the columns and stands inside numbers: save "
-                    f"the file with semicolons, or name the volumes' column with "
-                    f"{self._options.name('column')}"
-                )
+
+def _refuse_split_numbers(
+    page: Page, section: Section, columns: list[Column], headings: dict[int, Heading]
+) -> None:
+    """In "120,4,375" the separator is also the decimal mark, or parts the thousands."""
+    if page.separator not in (",", " ") or not section.above:
+        return
+    named = [column for column, heading in headings.items() if heading.text]
+    if page.separator == " ":
+        line = split_headings(page.line(section.above[-1]))
+        named = [at for at, text in enumerate(line) if read_heading(text).says_something]
+    if len(named) < 2 or not (beyond := page.column(section.rows, width := named[-1] + 1)):
+        return
+    if len(columns) > 3 and carries_on(columns[0], Column(width, Heading(), beyond)):
+        return  # further pairs, under the first one's heading
+    row = next(row for row in section.rows if page.number(row, width) is not None)
+    raise RefusalError(
+        f"{page.place(row, width)} holds a number beyond the last heading, as when "
+        f"{page.separator!r} both parts the columns and stands inside numbers: save the file with "
+        "semicolons, or give that column a heading"
+    )
 
 
 def _headings(page: Page, section: Section) -> dict[int, Heading]:
@@ -163,7 +178,7 @@ def _columns(page: Page, section: Section, headings: dict[int, Heading]) -> list
 
 def _gives_only_a_range(page: Page, section: Section, pair: Pair) -> bool:
     levels = [row for row in section.rows if page.cell(row, pair.level.index) != ""]
-    if len(levels) != 2 or len(page.column(levels, pair.level.index)) != 2:
+    if pair.level_part or len(levels) != 2 or len(page.column(levels, pair.level.index)) != 2:
         return False
     return len(page.column(section.rows, pair.volume.index)) > 4
 

@@ -37,7 +37,7 @@ def grid_runs(page: Page) -> list[Run]:
     if not stretches:
         return []
     offsets, above, rows = max(stretches, key=lambda stretch: len(stretch[2]))
-    ratio = _label_ratio(offsets, rows)
+    ratio = _label_ratio(offsets, rows, page.mark)
     if ratio is None or any(re.search("trim|дифф", page.line(row), re.I) for row in above[-2:]):
         return []
     runs: list[Run] = []
@@ -79,7 +79,7 @@ def _flat(offsets: Offsets) -> list[Decimal]:
 
 def _grid_row(page: Page, row: int, offsets: Offsets) -> GridRow | None:
     labels = [text for column in range(min(offsets)) if (text := page.text(row, column))]
-    label = parse_number(labels[-1].replace(" ", ""), ".") if labels else None
+    label = parse_number(labels[-1].replace(" ", ""), page.mark) if labels else None
     if label is None:
         return None
     cells: list[tuple[Decimal, Reading]] = []
@@ -96,7 +96,7 @@ def _grid_row(page: Page, row: int, offsets: Offsets) -> GridRow | None:
     return (label, cells) if cells else None
 
 
-def _label_ratio(offsets: Offsets, rows: list[GridRow]) -> Decimal | None:
+def _label_ratio(offsets: Offsets, rows: list[GridRow], mark: str) -> Decimal | None:
     """Offsets to one unit of the labels, if each row takes up where the last left off.
 
     Columns for a ship's trims don't.
@@ -111,7 +111,7 @@ def _label_ratio(offsets: Offsets, rows: list[GridRow]) -> Decimal | None:
     verdicts = []
     for label, cells in full[:: len(full) // _SAMPLE_ROWS + 1]:
         volumes = [cells[0], cells[-1], *by_label.get(label + label_step, [])[:1]]
-        numbers = [parse_number(reading.volume, ".") for _, reading in volumes]
+        numbers = [parse_number(reading.volume, mark) for _, reading in volumes]
         match numbers:
             case [Decimal() as first, Decimal() as last, Decimal() as following] if last != first:
                 verdicts.append(0.3 < (following - last) * (len(flat) - 1) / (last - first) < 2.5)

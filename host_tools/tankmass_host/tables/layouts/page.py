@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.sheets.numbers import decimal_mark, parse_number
 from tankmass_host.tables.units import INCH, LEVEL_UNITS, VOLUME_UNITS, Unit, unit_named
 
 _WITH_UNIT = re.compile(r"(.*?[\d¼½¾⅛⅜⅝⅞]) ?([^\W\d][^\d]{0,12}3?|\")")
@@ -31,8 +31,9 @@ class Page:
         self.separator = separator
         self.titles = list(titles)  # what the file says of the page, outside its cells
         self.cell_units = self._take_out_units()
-        # Good for telling layouts apart. The decimal mark is settled later, on the table's cells.
-        self.numbers = [[parse_number(cell, ".") for cell in row] for row in self.cells]
+        # Good for telling layouts apart. The mark is settled later, on the table's own cells.
+        self.mark = decimal_mark(cell for row in self._sample() for cell in row) or "."
+        self.numbers = [[parse_number(cell, self.mark) for cell in row] for row in self.cells]
 
     def cell(self, row: int, column: int) -> object:
         cells = self.cells[row]
@@ -58,9 +59,12 @@ class Page:
         cells = [[self.cell(row, column) for row in range(len(self.cells))] for column in columns]
         return Page(cells, lambda row, column: self.place(column, row), sheet=self.sheet)
 
+    def _sample(self) -> list[list[object]]:
+        return self.cells[:: len(self.cells) // _SAMPLE_ROWS + 1]
+
     def _take_out_units(self) -> dict[int, Unit]:
         """Where most of a column reads like "120 mm" or 3' 4", leave the numbers alone in it."""
-        sample = self.cells[:: len(self.cells) // _SAMPLE_ROWS + 1]
+        sample = self._sample()
         votes = Counter(
             (column, split[1])
             for row in sample

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from tankmass_host.errors import RefusalError
-from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.sheets.numbers import last_place, parse_number
 from tankmass_host.sheets.sheet import column_letters
 from tankmass_host.tables.layouts.headings import Heading, Role
 from tankmass_host.tables.options import TableOptions
@@ -74,13 +74,15 @@ def _with_roles(columns: list[Column], options: TableOptions) -> list[Column]:
                 roles[column.index] = Role.OTHER
     for column in _named(columns, options.column) if options.column else []:
         roles[column.index] = Role.VOLUME
-    by_words = set(roles.values())
-    for column in columns:
+    has_levels = bool(set(roles.values()) & set(_LEVELS))
+    for at, column in enumerate(columns):
         if roles[column.index] is Role.UNKNOWN:
             if column.heading.volume_unit:
                 roles[column.index] = Role.VOLUME
-            elif column.heading.level_unit:
-                roles[column.index] = Role.OTHER if by_words & set(_LEVELS) else Role.LEVEL
+            elif column.heading.level_unit:  # beside named levels, it may be any length
+                starts_pair = any(after.heading.volume_unit for after in columns[at + 1 : at + 2])
+                is_level = not has_levels or (starts_pair and not options.level_column)
+                roles[column.index] = Role.LEVEL if is_level else Role.OTHER
     unnamed = [column for column in columns if roles[column.index] is Role.UNKNOWN]
     if unnamed and len(columns) > 1 and not set(roles.values()) & set(_LEVELS):
         _confirm_first_is_levels(unnamed, columns, options)
@@ -93,7 +95,7 @@ def _confirm_first_is_levels(
 ) -> None:
     """Levels come first as a rule. But a column in even steps may be them, after a row count."""
     first = unnamed[0]
-    rivals = [column for column in columns if column.step and not _carries_on(first, column)]
+    rivals = [column for column in columns if column.step and not carries_on(first, column)]
     counts_rows = len(unnamed) > 2 and unnamed[1] in rivals and unnamed[2].step is None
     by_unit = any(column.heading.volume_unit for column in columns)
     if counts_rows or (rivals and not first.step and len(first.numbers) > 3 and not by_unit):
@@ -106,14 +108,15 @@ def _with_further_pairs(columns: list[Column]) -> list[Column]:
     found = list(columns)
     for at in range(first + 2, len(columns) - 1):
         is_free = {found[at].role, found[at + 1].role} == {Role.UNKNOWN}
-        if is_free and found[at - 1].role not in _LEVELS and _carries_on(found[first], found[at]):
+        if is_free and found[at - 1].role not in _LEVELS and carries_on(found[first], found[at]):
             found[at] = replace(found[at], role=found[first].role)
             for level in (first, at):
                 found[level + 1] = replace(found[level + 1], role=Role.VOLUME)
     return found
 
 
-def _carries_on(levels: Column, column: Column) -> bool:
+def carries_on(levels: Column, column: Column) -> bool:
+    """Whether a column holds further levels, in the same steps."""
     if not levels.step or len(set(levels.numbers) & set(column.numbers)) > 1:
         return False
     if len(column.numbers) > 2:
@@ -164,12 +167,9 @@ def _finest(columns: list[Column], units: list[Unit | None]) -> Column | None:
     if len(set(sizes)) < len(columns):
         return None
     tops = [max(column.numbers) * size for column, size in zip(columns, sizes, strict=True)]
-    if max(tops) > min(tops) * Decimal("1.005"):
+    steps = [last_place(column.numbers) * size for column, size in zip(columns, sizes, strict=True)]
+    if max(tops) - min(tops) > max(steps) + max(tops) / 10_000:
         return None
-    steps = [
-        size.scaleb(min(int(number.normalize().as_tuple().exponent) for number in column.numbers))
-        for column, size in zip(columns, sizes, strict=True)
-    ]
     # A column worked out from another has a long tail of digits, and is no more exact for it.
     return columns[max(range(len(steps)), key=lambda at: (steps[at] >= _FINEST_STATED, -steps[at]))]
 
