@@ -68,4 +68,12 @@ class Board(Calendar, Protocol):
     def start_cause(self) -> str:
         """One of "power", "watchdog" and "restart"."""
 
+    def leave_note(self, note: int) -> None:
+        """Keep a number below 256 where it outlives a watchdog's reset. Called at every step."""
+
+    def start_note(self) -> int:
+        """The last note before this start."""
+
+    def free_heap_bytes(self) -> int: ...
+
     def restart(self) -> None: ...

@@ -10,17 +10,14 @@ if TYPE_CHECKING:
     from tankmass.hardware import Buffer
 
 FINGERPRINT_BYTES = 8
-_CHUNK_BYTES = 256
 
 
 def fingerprint(pieces: "Iterable[Buffer]") -> str:
     digest = sha256()
     for piece in pieces:
         digest.update(piece)
-    return hexlify(digest.digest()[:FINGERPRINT_BYTES]).decode()
+    return shortened(digest.digest())
 
 
-def file_chunks(path: str) -> "Iterable[bytes]":
-    with open(path, "rb") as file:
-        while chunk := file.read(_CHUNK_BYTES):
-            yield chunk
+def shortened(digest: bytes) -> str:
+    return hexlify(digest[:FINGERPRINT_BYTES]).decode()

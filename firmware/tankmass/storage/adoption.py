@@ -1,0 +1,121 @@
+"""Takes a new site into service: journals what changed, and finds each tank's memory.
+
+It runs at a start and is then unloaded. A power cut at any point makes the next start carry on.
+"""
+
+from tankmass import health
+from tankmass.storage import envelope, files, layout, site
+from tankmass.storage.ledger import Account, tank_state
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from tankmass.hardware import Settings
+    from tankmass.storage.ledger import Fields, Ledger
+
+_ENTRY_GROUPS = {
+    "density": ("density_mg_m3", "density_at_micro_c"),
+    "ballast": ("water_ppm", "solids_ppm", "salts_ug_l"),
+    "offsets": ("level_offset_um", "water_offset_um"),
+}
+
+
+def adopt_site(root: str, checksum: str, ledger: "Ledger", device_health: health.Health) -> None:
+    path, accepted = root + layout.SITE, root + layout.ACCEPTED_SITE
+    state = ledger.state("device")
+    previous = state.get("site")
+    if previous != checksum:
+        if previous and device_health.flags & health.SEAL_CLOSED:
+            device_health.set(health.CHANGED_UNDER_SEAL)
+            ledger.note("refused_site", {"old": previous, "new": checksum})
+            return
+        if not site.faults(accepted):
+            _journal_differences(accepted, path, checksum, ledger)
+        changes = {"site": checksum, "changes": state.get("changes", 0) + 1, "journalled": None}
+        ledger.commit("site", {"old": previous, "new": checksum}, {"device": changes})
+    elif files.exists(accepted) and site.faults(accepted):
+        device_health.set(health.STATE_DAMAGED)
+        ledger.note("damage", {"file": layout.ACCEPTED_SITE})
+    if site.faults(accepted) or files.read_at(accepted, 0, 64) != files.read_at(path, 0, 64):
+        files.write_whole(accepted, files.chunks(path))
+
+
+def _journal_differences(old_path: str, new_path: str, checksum: str, ledger: "Ledger") -> None:
+    journalled_site, journalled = ledger.state("device").get("journalled", (None, 0))
+    for count, fields in enumerate(_differences(old_path, new_path), 1):
+        if journalled_site != checksum or count > journalled:
+            ledger.commit("settings", fields, {"device": {"journalled": [checksum, count]}})
+
+
+def _differences(old_path: str, new_path: str) -> "Iterator[Fields]":
+    for kind, new in envelope.values(files.chunks(new_path)):
+        old = site.section(old_path, kind, _name(kind, new))
+        yield from _changed_keys(kind, old, new)
+    for kind, old in envelope.values(files.chunks(old_path)):
+        if not site.section(new_path, kind, _name(kind, old)):
+            yield from _changed_keys(kind, old, {})
+
+
+def _name(kind: str, settings: "Settings") -> str | None:
+    return None if kind == "device" else settings.get("name")
+
+
+def _changed_keys(kind: str, old: "Settings", new: "Settings") -> "Iterator[Fields]":
+    """An entry for each key, so that none is longer than twice a setting."""
+    if not old or not new:
+        yield {"section": kind, "name": (old or new).get("name"), "old": old, "new": new}
+        return
+    for key in sorted(set(old) | set(new)):
+        if old.get(key) != new.get(key):
+            yield {
+                "section": kind,
+                "name": new.get("name"),
+                "old": {key: old.get(key)},
+                "new": {key: new.get(key)},
+            }
+
+
+def assign_slots(names: "list[str]", ledger: "Ledger") -> "list[int]":
+    """Each tank's state: the one of its name; if it was renamed, of its place; else a spare."""
+    free = list(range(1, layout.MAX_TANKS + 1))
+    slots = [0] * len(names)
+
+    def claim(index: int, key: str, wanted: object) -> None:
+        for slot in free:
+            if not slots[index] and ledger.state(tank_state(slot)).get(key) == wanted:
+                slots[index] = slot
+        if slots[index] in free:
+            free.remove(slots[index])
+
+    for index, name in enumerate(names):
+        claim(index, "name", name)
+    for index in range(len(names)):
+        claim(index, "place", index + 1)
+    for index in range(len(names)):
+        claim(index, "name", None)
+    return [slot or free.pop() for slot in slots]
+
+
+def adopt_tank(account: Account, place: int, settings: "Settings") -> None:
+    """Drop each group of the operator's entries whose lines in the site have changed."""
+    state, name = account.state, settings["name"]
+    changes: Fields = {"name": name, "place": place, "bases": settings["bases"]}
+    if all(state.get(key) == value for key, value in changes.items()):
+        return
+    fields: Fields = {"old": state.get("name"), "new": name}
+    if state.get("name", name) != name and state["place"] != place:
+        for key in state:  # a spare state, left by a tank that is gone
+            changes.setdefault(key, None)
+        account.commit("tank", fields, changes)
+        return
+    kept = dict(state.get("entries", {}))
+    dropped = {}
+    for group, basis in state.get("bases", {}).items():
+        if basis != settings["bases"][group]:
+            dropped.update({key: kept.pop(key) for key in _ENTRY_GROUPS[group] if key in kept})
+    if dropped:
+        changes["entries"] = kept
+        new = {key: settings["entries"].get(key) for key in dropped}
+        fields = {"by": "site", "old": dropped, "new": new}
+    account.commit("entries" if dropped else "tank", fields, changes)

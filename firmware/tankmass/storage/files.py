@@ -1,0 +1,72 @@
+"""File operations that are safe on littlefs, and small in the heap."""
+
+import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from tankmass.hardware import Buffer
+
+MAX_LINE_BYTES = 4096
+_CHUNK_BYTES = 512
+_FOLDER_MODE = 0x4000
+
+
+def write_whole(path: str, pieces: "Iterable[Buffer]") -> None:
+    """A power cut or a full flash leaves the old file, and never an empty one."""
+    folder = path.rsplit("/", 1)[0]
+    partial = folder + "/partial"
+    if folder and not exists(folder):
+        os.mkdir(folder)
+    with open(partial, "wb") as file:
+        for piece in pieces:
+            file.write(piece)
+    os.rename(partial, path)
+
+
+def exists(path: str) -> bool:
+    try:
+        os.stat(path)
+    except OSError:
+        return False
+    return True
+
+
+def read_at(path: str, offset: int, count: int) -> bytes:
+    with open(path, "rb") as file:
+        file.seek(offset)
+        return file.read(count)
+
+
+def chunks(path: str, offset: int = 0) -> "Iterator[bytes]":
+    """The file is closed between chunks, so the reader may sleep while others write."""
+    while chunk := read_at(path, offset, _CHUNK_BYTES):
+        offset += len(chunk)
+        yield chunk
+
+
+def lines(pieces: "Iterable[bytes]") -> "Iterator[bytes]":
+    """Each with its line end. Damage can't exhaust the heap: an overlong line comes in parts."""
+    rest = b""
+    for piece in pieces:
+        start = 0
+        while end := piece.find(b"\n", start) + 1:
+            yield rest + piece[start:end]
+            rest, start = b"", end
+        rest += piece[start:]
+        if len(rest) > MAX_LINE_BYTES:
+            yield rest
+            rest = b""
+    if rest:
+        yield rest
+
+
+def walk(folder: str, below: str = "") -> "Iterator[str]":
+    """The files under `folder`, by their paths from it, each folder's names in order."""
+    for name in sorted(os.listdir(folder + below)):
+        path = f"{below}/{name}"
+        if os.stat(folder + path)[0] & _FOLDER_MODE:
+            yield from walk(folder, path)
+        else:
+            yield path

@@ -1,0 +1,116 @@
+"""The journal: numbered entries, chained by SHA-256, in a bounded ring of segment files."""
+
+import os
+from binascii import hexlify
+from hashlib import sha256
+
+from tankmass.storage import envelope, files
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+KIND = "journal"
+SEGMENT_KB = 16
+DIGEST_CHARS = 64
+FIRST_DIGEST = b"0" * DIGEST_CHARS
+_SEGMENT_BYTES = 16_300  # four littlefs blocks, less their pointers
+_SUFFIX = ".tmj"
+
+
+def link(previous_digest: bytes, content: bytes) -> bytes:
+    digest = sha256(previous_digest)
+    digest.update(content)
+    return hexlify(digest.digest())
+
+
+def split_line(line: bytes) -> "tuple[bytes, int | None, bytes]":
+    """An entry's stored digest, its number if legible, and what the digest covers."""
+    content = line[DIGEST_CHARS:]
+    number = content[1 : content.find(b" ", 1)]
+    return line[:DIGEST_CHARS], int(number) if number.isdigit() else None, content
+
+
+def content_json(content: bytes) -> bytes:
+    return content[content.find(b" ", 1) + 1 :]
+
+
+def read_segment(pieces: "Iterable[bytes]") -> "tuple[bytes, Iterator[bytes]]":
+    """The digest that precedes the segment, and its entries' lines."""
+    lines = files.lines(pieces)
+    for first in lines:
+        return envelope.heading_checksum(first, KIND), lines
+    raise envelope.DamagedError
+
+
+class Journal:
+    def __init__(self, folder: str, size_kb: int) -> None:
+        self._folder = folder
+        self._most_segments = size_kb // SEGMENT_KB
+        names = os.listdir(folder) if files.exists(folder) else []
+        serials = [int(name[:8]) for name in names if name[8:] == _SUFFIX and name[:8].isdigit()]
+        self.first_segment = min(serials) if serials else 1
+        self.last_segment = max(serials) if serials else 0
+        self.number = 0  # of the last entry
+        self.digest = FIRST_DIGEST
+        self._room_bytes = 0
+
+    def path(self, serial: int) -> str:
+        return f"{self._folder}/{serial:08d}{_SUFFIX}"
+
+    def reopen(self) -> "Iterator[tuple[int, bytes]]":
+        """Find the end of the chain. Yields the last segment's intact entries: number and JSON.
+
+        A segment with any damage is left as it is, as evidence, and the next entry opens another.
+        """
+        if not self.last_segment:
+            return
+        path = self.path(self.last_segment)
+        try:
+            self.digest, lines = read_segment(files.chunks(path))
+            intact = True
+        except envelope.DamagedError:
+            lines, intact = files.lines(files.chunks(path)), False
+        for line in lines:
+            digest, number, content = split_line(line)
+            if number is not None and digest == link(self.digest, content):
+                self.number = number
+                yield number, content_json(content)
+            else:
+                intact = False
+            self.digest = digest
+        if intact:
+            self._room_bytes = _SEGMENT_BYTES - os.stat(path)[6]
+        else:
+            self.digest = link(self.digest, b"")  # whatever the damage, the next heading is legible
+
+    def has_room(self, json_line: bytes) -> bool:
+        """Whether the entry goes into the present segment."""
+        return DIGEST_CHARS + len(self._numbered(b"")) + len(json_line) <= self._room_bytes
+
+    def append(self, json_line: bytes) -> None:
+        """Once this returns the entry is in flash. After an OSError nothing has changed."""
+        fits = self.has_room(json_line)
+        content = self._numbered(json_line)
+        digest = link(self.digest, content)
+        if fits:
+            with open(self.path(self.last_segment), "ab") as segment:
+                segment.write(digest)
+                segment.write(content)
+        else:
+            heading = envelope.heading(KIND, self.digest.decode())
+            files.write_whole(self.path(self.last_segment + 1), (heading, digest, content))
+            self.last_segment += 1
+            self._room_bytes = _SEGMENT_BYTES - len(heading)
+        self._room_bytes -= len(digest) + len(content)
+        self.number += 1
+        self.digest = digest
+
+    def drop_oldest(self) -> None:
+        while self.last_segment - self.first_segment >= self._most_segments:
+            if files.exists(self.path(self.first_segment)):
+                os.remove(self.path(self.first_segment))
+            self.first_segment += 1
+
+    def _numbered(self, json_line: bytes) -> bytes:
+        return f" {self.number + 1} ".encode() + json_line
