@@ -1,16 +1,18 @@
 """A tank's status bits. The host tools show each by its name, in lower case."""
 
+from tankmass.instruments import reading
+
 # Which input is unusable ...
 LEVEL_INVALID = 1 << 0
 WATER_INVALID = 1 << 1
 TEMPERATURE_INVALID = 1 << 2
 PRESSURE_INVALID = 1 << 3
 # ... and why.
-INSTRUMENT_SILENT = 1 << 4
-INSTRUMENT_GARBLED = 1 << 5
-INSTRUMENT_FAULT = 1 << 6
-READING_STALE = 1 << 7
-READING_IMPLAUSIBLE = 1 << 8
+INSTRUMENT_SILENT = reading.SILENT
+INSTRUMENT_GARBLED = reading.GARBLED
+INSTRUMENT_FAULT = reading.FAULT
+READING_STALE = reading.STALE
+READING_IMPLAUSIBLE = reading.IMPLAUSIBLE
 NO_THERMOMETER_IN_PRODUCT = 1 << 9
 
 # Other reasons for having no mass.
@@ -36,3 +38,6 @@ ALARM = 1 << 26
 
 # Why pressure gives no density, whether or not a held one stands in.
 WATER_OVER_TRANSDUCER = 1 << 27
+
+# Both copies of the operator's entries are damaged: no mass until a density is entered.
+ENTRIES_LOST = 1 << 28

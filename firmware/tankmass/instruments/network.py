@@ -1,0 +1,39 @@
+"""Builds the site's buses, each with the driver that its settings name."""
+
+from tankmass.instruments.reading import Reading
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Protocol
+
+    from tankmass.hardware import Board, Settings, Steps
+    from tankmass.instruments.reading import Limits
+
+    class Bus(Protocol):
+        """The class `Bus(board, settings)` of a driver's module."""
+
+        def add(self, instrument: Settings, readings: dict[str, Reading]) -> None:
+            """Keep these readings, by channel, up to date."""
+
+        def steps(self) -> Steps: ...
+
+
+def connect(
+    board: "Board", buses: "Iterable[Settings]", instruments: "Iterable[Settings]"
+) -> "tuple[dict[str, Bus], dict[str, Reading]]":
+    """The buses by name, and every reading by `instrument.channel`."""
+    drivers: dict[str, Bus] = {}
+    for bus in buses:
+        module = __import__(f"tankmass.instruments.{bus['driver']}", None, None, ("Bus",))
+        drivers[bus["name"]] = module.Bus(board, bus)
+    readings = {}
+    shared: dict[Limits, Limits] = {}  # most channels have the same limits
+    for instrument in instruments:
+        channels = {}
+        for channel, listed in instrument["channels"].items():
+            limits = tuple(listed)
+            channels[channel] = Reading(shared.setdefault(limits, limits))
+            readings[f"{instrument['name']}.{channel}"] = channels[channel]
+        drivers[instrument["bus"]].add(instrument, channels)
+    return drivers, readings

@@ -1,0 +1,100 @@
+"""A tank's alarms. The host tools show each bit by its name, in lower case."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Settings
+    from tankmass.inventory.account import Account
+    from tankmass.inventory.observation import Observation
+
+HIGH_HIGH = 1 << 0
+HIGH = 1 << 1
+LOW = 1 << 2
+LOW_LOW = 1 << 3
+WATER = 1 << 4
+TEMPERATURE_HIGH = 1 << 5
+TEMPERATURE_LOW = 1 << 6
+INSTRUMENT = 1 << 7
+# These two are events: they stay until they are acknowledged.
+LOSS = 1 << 8
+UNANNOUNCED_DELIVERY = 1 << 9
+
+_LATCHED = LOSS | UNANNOUNCED_DELIVERY
+_LEVELS = HIGH_HIGH | HIGH | LOW | LOW_LOW
+_FALLING = LOW | LOW_LOW | TEMPERATURE_LOW
+_INSTRUMENT_DELAY_S = 10
+# Past this a chattering alarm stays on for the rest of the hour, and can't flush the journal.
+_CLEARINGS_AN_HOUR = 6
+
+
+class Alarms:
+    def __init__(self, settings: "Settings", account: "Account") -> None:
+        # The bit, the value that raises it and the value that clears it.
+        self._limits: list[list[int]] = settings["limits"]
+        self._delay_s: int = settings["delay_s"]
+        self._events: int = settings["events"]  # which of the alarms without a limit are on
+        self._account = account
+        self._changing_since_s: dict[int, int] = {}
+        self._hour = 0
+        self._clearings = 0
+        enabled = sum(limit[0] for limit in self._limits) | self._events
+        if self.active() & ~enabled:
+            self._record("cleared", self.active() & ~enabled, None)
+
+    def active(self) -> int:
+        return int(self._account.state.get("alarms", 0))
+
+    def unacknowledged(self) -> int:
+        return int(self._account.state.get("unacknowledged", 0))
+
+    def update(self, uptime_s: int, seen: "Observation", instrument_failed: bool) -> None:
+        active = self.active()
+        for bit, raise_at, clear_at in self._limits:
+            value = seen.temp_micro_c
+            if bit & (_LEVELS | WATER):
+                value = seen.water_um if bit == WATER else seen.level_um
+            if value is not None:  # a failed gauge changes nothing
+                sign = -1 if bit & _FALLING else 1
+                beyond = sign * (value - (clear_at if active & bit else raise_at)) >= 0
+                self._follow(bit, beyond, uptime_s, self._delay_s, value)
+            elif active & bit:
+                self._changing_since_s.pop(bit, None)
+        if self._events & INSTRUMENT:
+            delay_s = max(self._delay_s, _INSTRUMENT_DELAY_S)
+            self._follow(INSTRUMENT, instrument_failed, uptime_s, delay_s, seen.status)
+
+    def trip(self, bit: int, value: int | None) -> None:
+        if self._events & bit and not self.active() & bit:
+            self._record("raised", bit, value)
+
+    def acknowledge(self, bits: int) -> None:
+        """An OSError means that it could not be journalled, and is not done."""
+        if bits := bits & self.unacknowledged():
+            changes = {
+                "alarms": self.active() & ~(bits & _LATCHED),
+                "unacknowledged": self.unacknowledged() & ~bits,
+            }
+            self._account.commit("alarm", {"event": "acknowledged", "alarms": bits}, changes)
+
+    def _follow(self, bit: int, wanted: bool, uptime_s: int, delay_s: int, value: int) -> None:
+        if wanted == bool(self.active() & bit):
+            self._changing_since_s.pop(bit, None)
+        elif uptime_s - self._changing_since_s.setdefault(bit, uptime_s) >= delay_s and (
+            wanted or self._may_clear(uptime_s)
+        ):
+            del self._changing_since_s[bit]
+            self._record("raised" if wanted else "cleared", bit, value)
+
+    def _may_clear(self, uptime_s: int) -> bool:
+        if self._hour != uptime_s // 3600:
+            self._hour, self._clearings = uptime_s // 3600, 0
+        self._clearings += 1
+        return self._clearings <= _CLEARINGS_AN_HOUR
+
+    def _record(self, event: str, bits: int, value: int | None) -> None:
+        changes = {"alarms": self.active() & ~bits}
+        if event == "raised":
+            changes = {
+                "alarms": self.active() | bits,
+                "unacknowledged": self.unacknowledged() | bits,
+            }
+        self._account.note("alarm", {"event": event, "alarms": bits, "value": value}, changes)

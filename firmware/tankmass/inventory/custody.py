@@ -1,0 +1,169 @@
+"""Accounts for each change of a tank's mass: as a transfer, announced or not, or as a loss."""
+
+from tankmass.inventory import alarms, record
+from tankmass.inventory.movement import Movement
+from tankmass.inventory.record import DELIVERY, DIRECTIONS, RECEIPT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Settings
+    from tankmass.inventory.account import Account, Fields
+    from tankmass.inventory.alarms import Alarms
+    from tankmass.inventory.gauging import Gauging
+    from tankmass.inventory.moment import Moment
+    from tankmass.timebase import Timebase
+
+# No threshold is finer than this share of the mass, which a thermometer's noise can move.
+_STEP_SHARE = 2000
+_LEAST_STEP_KG = 5
+_LOSS_SHARE = 1000
+_ADJACENT_S = 60
+_RETRY_S = 600
+
+
+class Custody:
+    def __init__(
+        self,
+        settings: "Settings",
+        gauging: "Gauging",
+        tank_alarms: "Alarms",
+        account: "Account",
+        timebase: "Timebase",
+    ) -> None:
+        self._step_um: int = settings["step_um"]
+        self._quiet_s: int = settings["quiet_s"]
+        self._loss_kg: int | None = settings.get("loss_kg")
+        self._gauging = gauging
+        self._alarms = tank_alarms
+        self._account = account
+        self._timebase = timebase
+        self._movement: Movement | None = None
+        self._last: Moment | None = None
+        self._filled_s: int | None = None
+        self._losing_since_s: int | None = None
+        self._retry_at_s = 0
+
+    def transfer(self) -> "Fields | None":
+        """The open one: its `number`, `direction` and `opening`, and if it was `announced`."""
+        return self._account.state.get("transfer")
+
+    def settled_s(self, uptime_s: int) -> int | None:
+        """Since product last came in; None if none has since the start."""
+        return None if self._filled_s is None else uptime_s - self._filled_s
+
+    def announce(self, direction: int, now: "Moment") -> None:
+        """Open a transfer, or with direction 0 close the open one. Raises OSError if unrecorded."""
+        if self.transfer():
+            self._close(now)
+        if direction:
+            self._open(direction, True, self._end(now))
+        self._movement = self._last = None
+        if now.gross_kg is not None:
+            self._movement, self._last = Movement(self._quiet_s, now), now
+
+    def update(self, now: "Moment", kg_per_mm: float) -> None:
+        if now.gross_kg is None:
+            return
+        step_kg = max(
+            round(kg_per_mm * self._step_um / 1000), now.gross_kg // _STEP_SHARE, _LEAST_STEP_KG
+        )
+        loss_kg = self._loss_kg or max(step_kg // 2, now.gross_kg // _LOSS_SHARE, _LEAST_STEP_KG)
+        if now.uptime_s < self._retry_at_s:
+            return
+        try:
+            self._account_for(now, now.gross_kg, step_kg, loss_kg)
+        except OSError:  # the flash is full; the movement keeps its origin until there is room
+            self._retry_at_s = now.uptime_s + _RETRY_S
+
+    def _account_for(self, now: "Moment", gross_kg: int, step_kg: int, loss_kg: int) -> None:
+        last, movement = self._last, self._movement
+        if last is None or movement is None:
+            movement = self._movement = self._resume(now, gross_kg, max(step_kg, loss_kg))
+        elif self._mass_redefined(last, now):
+            movement.rebase(now)
+            self._shift_rest(now, gross_kg, last)
+        self._last = now
+        movement.update(now, step_kg)
+        if movement.direction == RECEIPT:
+            self._filled_s = movement.stepped.uptime_s
+
+        transfer = self.transfer()
+        if transfer and not transfer["announced"] and transfer["direction"] != movement.direction:
+            self._close(movement.origin if movement.direction else now)
+        if not self.transfer():
+            if movement.direction:
+                self._open(movement.direction, False, self._end(movement.origin))
+            else:
+                self._watch_for_loss(now, gross_kg, loss_kg)
+
+    def _resume(self, now: "Moment", gross_kg: int, threshold_kg: int) -> Movement:
+        """Product that moved while the device was off becomes a transfer too."""
+        rest = self._account.state.get("rest")
+        if rest:
+            moved_kg = gross_kg - rest["gross_kg"]
+            comparable = rest["entries"] == self._end(now)["entries"]
+            if not comparable or rest["basis"] != self._gauging.basis:
+                self._account.keep({"rest": None})
+            elif abs(moved_kg) > threshold_kg:
+                self._open(RECEIPT if moved_kg > 0 else DELIVERY, False, rest)
+        transfer = self.transfer()
+        unannounced = transfer["direction"] if transfer and not transfer["announced"] else 0
+        return Movement(self._quiet_s, now, unannounced)
+
+    def _mass_redefined(self, last: "Moment", now: "Moment") -> bool:
+        """Whether the mass may have jumped with no product moving."""
+        if now.entries is not last.entries:
+            return True
+        return (
+            now.observation.thermometer_count != last.observation.thermometer_count
+            or now.observation.holding != last.observation.holding
+        ) and (now.uptime_s - last.uptime_s <= _ADJACENT_S and not self.transfer())
+
+    def _shift_rest(self, now: "Moment", gross_kg: int, last: "Moment") -> None:
+        """Carry the loss so far over the jump, or a daily density would hide a slow leak."""
+        if rest := self._account.state.get("rest"):
+            lost_kg = rest["gross_kg"] - last.gross_kg
+            rest = self._end(now)
+            rest["gross_kg"] = gross_kg + lost_kg
+            self._account.keep({"rest": rest})
+
+    def _watch_for_loss(self, now: "Moment", gross_kg: int, loss_kg: int) -> None:
+        rest = self._account.state.get("rest")
+        if not rest:
+            self._account.keep({"rest": self._end(now)})
+        elif rest["gross_kg"] - gross_kg <= loss_kg:
+            self._losing_since_s = None
+        elif self._losing_since_s is None:
+            self._losing_since_s = now.uptime_s
+        # By then a slow delivery has shown itself as one.
+        elif now.uptime_s - self._losing_since_s > 2 * self._quiet_s:
+            self._alarms.trip(alarms.LOSS, rest["gross_kg"] - gross_kg)
+            self._account.keep({"rest": self._end(now)})
+
+    def _open(self, direction: int, announced: bool, opening: "Fields") -> None:
+        number = self._account.next_count("transfers")
+        transfer = {
+            "number": number,
+            "direction": direction,
+            "announced": announced,
+            "opening": opening,
+        }
+        fields = {"transfer": number, "direction": DIRECTIONS[direction], "announced": announced}
+        changes = {"transfer": transfer, "rest": None}
+        self._account.commit("transfer_opened", fields, changes, "transfers")
+        self._losing_since_s = None
+        if direction == DELIVERY and not announced:
+            self._alarms.trip(alarms.UNANNOUNCED_DELIVERY, number)
+
+    def _close(self, moment: "Moment") -> None:
+        transfer = self._account.state["transfer"]
+        fields = self._gauging.record(
+            DIRECTIONS[transfer["direction"]], transfer["opening"], self._end(moment)
+        )
+        fields["transfer"], fields["announced"] = transfer["number"], transfer["announced"]
+        self._account.commit("transfer", fields, {"transfer": None})
+
+    def _end(self, moment: "Moment") -> "Fields":
+        end = record.end_of(moment, self._timebase.unix_time(moment.uptime_s))
+        end["basis"] = self._gauging.basis
+        return end

@@ -1,0 +1,75 @@
+"""A tank's method together with its table in flash, which may turn out missing or damaged."""
+
+from tankmass.inventory import record, status
+from tankmass.inventory.method import Method
+from tankmass.inventory.moment import evaluate
+from tankmass.inventory.snapshot import Snapshot
+from tankmass.tables.packed import PackedTable, TableError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Protocol
+
+    from tankmass.hardware import Settings
+    from tankmass.inventory.account import Fields
+    from tankmass.inventory.entries import Entries
+    from tankmass.inventory.observation import Observation
+
+    class TableFile(Protocol):
+        path: str
+        found: str | None  # its fingerprint when last checked; None if it is missing
+
+        def intact(self) -> bool: ...
+
+
+class Gauging:
+    def __init__(
+        self, settings: "Settings", table_file: "TableFile", provenance: "Callable[[str], Fields]"
+    ) -> None:
+        """`provenance` gives what a record must say of the settings; they stay in flash."""
+        self.method = Method(settings["method"])
+        self.basis: str = settings["basis"]  # changes with anything that bears on the mass
+        self.table_file = table_file
+        self.table: PackedTable | None = None
+        self.kg_per_mm = 0.0  # at the last level measured
+        self._name: str = settings["name"]
+        self._provenance = provenance
+
+    def measure(self, observation: "Observation", entries: "Entries") -> Snapshot:
+        """A fault of the table is added to the observation, which so explains its own result."""
+        try:
+            table = self._open_table()
+            snapshot = evaluate(self.method, table, observation, entries)
+            if snapshot.gross_kg is not None and observation.level_um is not None:
+                density_kg_l = (snapshot.observed_mg_m3 or 0) / 1e9
+                self.kg_per_mm = table.slope_l_per_mm(observation.level_um) * density_kg_l
+            return snapshot
+        except OSError:
+            observation.status |= status.TABLE_MISSING
+        except TableError:
+            observation.status |= status.TABLE_DAMAGED
+        self.table = None
+        return Snapshot(observation.status)
+
+    def record(self, direction: str, opening: "Fields", closing: "Fields") -> "Fields":
+        fields = self._provenance(self._name)
+        before = None
+        fields["opening"] = opening
+        if opening["basis"] == self.basis:
+            before = self.measure(*record.inputs_of(opening))
+            fields["opening"] = record.with_results(opening, before)
+        after = self.measure(*record.inputs_of(closing))
+        fields["closing"] = record.with_results(closing, after)
+        fields.update(record.outcome(self.method, direction, before, after))
+        return fields
+
+    def _open_table(self) -> PackedTable:
+        if self.table_file.found is None:
+            raise OSError
+        if not self.table_file.intact():
+            raise TableError
+        if self.table is None:
+            path = self.table_file.path
+            self.table = PackedTable(lambda: open(path, "rb"))  # noqa: SIM115 - the table closes it
+        return self.table

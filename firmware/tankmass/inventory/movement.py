@@ -1,0 +1,71 @@
+"""Tells from the mass alone whether product is coming in, going out or at rest."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.inventory.moment import Moment
+
+_CONFIRMING_CYCLES = 5
+
+
+def _moved_kg(later: "Moment", earlier: "Moment") -> int:
+    return (later.gross_kg or 0) - (earlier.gross_kg or 0)
+
+
+class Movement:
+    """Give it only moments that have a mass.
+
+    A movement begins when the mass has changed by a step within one to two quiet times. It ends
+    when the mass makes no further step in a quiet time, or turns back by a step.
+    """
+
+    def __init__(self, quiet_s: int, now: "Moment", direction: int = 0) -> None:
+        self._quiet_s = quiet_s
+        self.direction = direction  # 1 in, -1 out
+        self.origin = now  # where the present movement began
+        self.stepped = now  # its last step
+        self.rebase(now)
+
+    def rebase(self, now: "Moment") -> None:
+        """Forget the masses so far: a new density makes them incomparable."""
+        self._older = self._newer = self._furthest = self.stepped = now
+        self._doubtful_cycles = 0
+
+    def update(self, now: "Moment", step_kg: int) -> None:
+        if self.direction:
+            self._follow(now, step_kg)
+        else:
+            self._watch(now, step_kg)
+
+    def _watch(self, now: "Moment", step_kg: int) -> None:
+        moved_kg = _moved_kg(now, self._older)
+        if self._confirmed(abs(moved_kg) > step_kg):
+            newer_was_still = 5 * abs(_moved_kg(self._newer, self._older)) <= step_kg
+            self._begin(1 if moved_kg > 0 else -1, self._newer if newer_was_still else self._older)
+            self.rebase(now)
+        elif not self._doubtful_cycles and now.uptime_s - self._newer.uptime_s >= self._quiet_s:
+            self._older, self._newer = self._newer, now
+
+    def _follow(self, now: "Moment", step_kg: int) -> None:
+        beyond_furthest_kg = self.direction * _moved_kg(now, self._furthest)
+        # A spike must not become the furthest point, nor its end a turn.
+        if self._confirmed(not -step_kg <= beyond_furthest_kg <= 0):
+            if beyond_furthest_kg < 0:
+                self._begin(-self.direction, self._furthest)
+                self.stepped = now
+            self._furthest = now
+        if self.direction * _moved_kg(self._furthest, self.stepped) > step_kg // 2:
+            self.stepped = self._furthest
+        elif not self._doubtful_cycles and now.uptime_s - self.stepped.uptime_s >= self._quiet_s:
+            self.direction = 0
+            self.rebase(now)
+
+    def _begin(self, direction: int, origin: "Moment") -> None:
+        self.direction = direction
+        self.origin = origin
+
+    def _confirmed(self, seen: bool) -> bool:
+        self._doubtful_cycles = self._doubtful_cycles + 1 if seen else 0
+        if self._doubtful_cycles < _CONFIRMING_CYCLES:
+            return False
+        self._doubtful_cycles = 0
+        return True

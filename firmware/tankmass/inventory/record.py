@@ -1,0 +1,88 @@
+"""A transfer's record. Each end keeps the inputs of its mass, so anyone can compute it again."""
+
+from tankmass.inventory.entries import Entries
+from tankmass.inventory.observation import Observation
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from tankmass.inventory.method import Method
+    from tankmass.inventory.moment import Moment
+    from tankmass.inventory.snapshot import Snapshot
+    from tankmass.metrology.steps import Step
+
+    Fields = dict[str, Any]
+
+RECEIPT = 1
+DELIVERY = -1
+DIRECTIONS = {RECEIPT: "receipt", DELIVERY: "delivery"}
+
+_END_RESULTS = (
+    "status",
+    "conditions",
+    "observed_mg_m3",
+    "standard_mg_m3",
+    "observed_l",
+    "standard_l",
+    "gross_kg",
+    "net_kg",
+    "error_pct",
+)
+
+
+def end_of(moment: "Moment", unix_time: int | None) -> "Fields":
+    return {
+        "time": unix_time,
+        "readings": unusual_fields(moment.observation, Observation()),
+        "entries": unusual_fields(moment.entries, Entries()),
+        "gross_kg": moment.gross_kg,
+    }
+
+
+def inputs_of(end: "Fields") -> "tuple[Observation, Entries]":
+    observation = Observation()
+    for key, value in end["readings"].items():
+        setattr(observation, key, value)
+    return observation, Entries(**end["entries"])
+
+
+def with_results(end: "Fields", snapshot: "Snapshot") -> "Fields":
+    whole = dict(end)
+    for key in _END_RESULTS:
+        whole[key] = getattr(snapshot, key)
+    return whole
+
+
+def outcome(
+    method: "Method",
+    direction: str,
+    opening: "Snapshot | None",
+    closing: "Snapshot",
+    trace: "list[Step] | None" = None,
+) -> "Fields":
+    """The masses and the verdict. `opening` is None if it was taken with other settings."""
+    if opening is None or opening.gross_kg is None or closing.gross_kg is None:
+        failed_end = "closing_invalid" if opening and opening.gross_kg is not None else None
+        verdict = failed_end or ("opening_invalid" if opening else "settings_changed")
+        return {"direction": direction, "gross_kg": None, "net_kg": None, "verdict": verdict}
+    transfer = method.transfer(opening, closing, trace)
+    moved_kg = closing.gross_kg - opening.gross_kg
+    sign = DELIVERY if moved_kg < 0 else RECEIPT
+    verdict = "within_limit" if transfer.within_limit else "above_limit"
+    if moved_kg and DIRECTIONS[sign] != direction:
+        direction, verdict = DIRECTIONS[sign], "wrong_direction"
+    return {
+        "direction": direction,
+        "gross_kg": sign * moved_kg,
+        "net_kg": None if transfer.net_kg is None else sign * transfer.net_kg,
+        "error_pct": transfer.error_pct,
+        "net_error_pct": transfer.net_error_pct,
+        "allowed_error_pct": transfer.allowed_error_pct,
+        "allowed_net_error_pct": transfer.allowed_net_error_pct,
+        "verdict": verdict,
+    }
+
+
+def unusual_fields(values: object, defaults: object) -> "Fields":
+    return {key: value for key, value in values.__dict__.items() if value != getattr(defaults, key)}

@@ -1,0 +1,123 @@
+"""One tank: each cycle takes its readings to a snapshot, and on to its alarms and transfers."""
+
+from tankmass.inventory import status
+from tankmass.inventory.alarms import Alarms
+from tankmass.inventory.custody import Custody
+from tankmass.inventory.entries import Entries
+from tankmass.inventory.flow import Flow
+from tankmass.inventory.moment import Moment
+from tankmass.inventory.observation import Observation
+from tankmass.inventory.snapshot import Snapshot
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Settings, Steps
+    from tankmass.inventory.account import Account, Fields
+    from tankmass.inventory.gauging import Gauging
+    from tankmass.inventory.observer import Observer
+    from tankmass.timebase import Timebase
+
+_INSTRUMENT_FAILED = (
+    status.INSTRUMENT_SILENT
+    | status.INSTRUMENT_GARBLED
+    | status.INSTRUMENT_FAULT
+    | status.READING_STALE
+    | status.READING_IMPLAUSIBLE
+    | status.THERMOMETER_DROPPED
+)
+_LAST_CYCLE = 0x3FFFFFFF  # the largest small integer: 34 years
+
+
+class Tank:
+    def __init__(
+        self,
+        settings: "Settings",
+        observer: "Observer",
+        gauging: "Gauging",
+        account: "Account",
+        timebase: "Timebase",
+    ) -> None:
+        self.name: str = settings["name"]
+        self.observer = observer
+        self.gauging = gauging
+        self.alarms = Alarms(settings["alarms"], account)
+        self.custody = Custody(settings["transfers"], gauging, self.alarms, account, timebase)
+        self.flow = Flow()
+        self.entries = Entries(**settings["entries"]).changed(account.state.get("entries", {}))
+        self.device_faults = 0  # status bits that the device imposes
+        self.cycle_count = 0
+        self.observation = Observation()
+        self.snapshot = Snapshot(status.LEVEL_INVALID | status.INSTRUMENT_SILENT)
+        self._account = account
+        self._timebase = timebase
+        self._held_mg_m3: int | None = None
+        held = account.state.get("held")
+        if held and held[0] == gauging.basis:
+            self._held_mg_m3 = held[1]
+
+    def cycle(self) -> "Steps":
+        """In steps, so that a request waits for only one of them."""
+        entries = self.entries
+        observation = self._observe(entries)
+        yield 0
+        snapshot = self.gauging.measure(observation, entries)
+        self._hold_density(snapshot)
+        yield 0
+        if entries is not self.entries:  # entered between two steps
+            entries = self.entries
+            observation = self._observe(entries)
+            snapshot = self.gauging.measure(observation, entries)
+        uptime_s = self._timebase.uptime_s()
+        self.alarms.update(uptime_s, observation, bool(observation.status & _INSTRUMENT_FAILED))
+        self.flow.update(uptime_s, observation.level_um, snapshot.table_l)
+        moment = Moment(uptime_s, observation, entries, snapshot.gross_kg)
+        self.custody.update(moment, self.gauging.kg_per_mm)
+        if self.alarms.active():
+            snapshot.status |= status.ALARM
+        self.observation, self.snapshot = observation, snapshot
+        self.cycle_count = self.cycle_count % _LAST_CYCLE + 1
+
+    def would_change(self, values: "dict[str, int]") -> bool:
+        if "lost" in self._account.state and "density_mg_m3" in values:
+            return True
+        return any(getattr(self.entries, key) != value for key, value in values.items())
+
+    def enter(self, values: "dict[str, int]", sealed: bool) -> None:
+        """Returns once they are in flash. `sealed` values advance the counter of changes."""
+        stored = dict(self._account.state.get("entries", {}))
+        stored.update(values)
+        changes: Fields = {"entries": stored}
+        if "density_mg_m3" in values and "lost" in self._account.state:
+            changes["lost"] = None
+        old = {key: getattr(self.entries, key) for key in values}
+        fields = {"by": "operator", "old": old, "new": values}
+        self._account.commit("entries", fields, changes, "changes" if sealed else None)
+        self.entries = self.entries.changed(values)
+
+    def announce(self, direction: int) -> None:
+        """Open a transfer, or with direction 0 close it, on the readings of this moment."""
+        observation = self._observe(self.entries)
+        gross_kg = self.gauging.measure(observation, self.entries).gross_kg
+        now = Moment(self._timebase.uptime_s(), observation, self.entries, gross_kg)
+        self.custody.announce(direction, now)
+
+    def _observe(self, entries: Entries) -> Observation:
+        observation = self.observer.observe(entries)
+        observation.status |= self.device_faults
+        if "lost" in self._account.state:
+            observation.status |= status.ENTRIES_LOST
+        observation.settled_s = self.custody.settled_s(self._timebase.uptime_s())
+        observation.held_mg_m3 = self._held_mg_m3
+        observation.holding = bool(self.snapshot.status & status.DENSITY_HELD)
+        return observation
+
+    def _hold_density(self, snapshot: Snapshot) -> None:
+        if not self.gauging.method.uses_pressure or snapshot.standard_mg_m3 is None:
+            return
+        stored = self._account.state.get("held")
+        if not snapshot.status & status.DENSITY_HELD:
+            self._held_mg_m3 = snapshot.standard_mg_m3
+            if stored:
+                self._account.keep({"held": None})
+        elif not stored and self._held_mg_m3 is not None:  # a hold may last through restarts
+            self._account.keep({"held": [self.gauging.basis, self._held_mg_m3]})
