@@ -1,1 +1,111 @@
-"""The PC build of MicroPython as a board."""
+"""A board whose serial ports are pseudo-terminals that it inherits from the simulator."""
+
+import gc
+import os
+import select
+import sys
+import time
+
+from boards.unix.link import Link
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from tankmass.hardware import Buffer, Clock, Port, Settings
+
+_CTRL_C = b"\x03"
+
+
+class Terminal:
+    def __init__(self, descriptor: int) -> None:
+        self.file: Any = open(descriptor, "r+b")  # noqa: SIM115 - for as long as the process lives
+
+    def readinto(self, buffer: bytearray | memoryview) -> int | None:
+        return self.file.readinto(buffer)  # type: ignore[no-any-return]
+
+    def send(self, frame: "Buffer", length: int) -> None:
+        self.file.write(frame, length)
+
+
+class SimulatedBoard:
+    """All but the ports and the passing of time."""
+
+    root = ""
+
+    def __init__(self, link: Link, wiring: "Settings", clock: "Clock") -> None:
+        self.clock = clock
+        self._link = link
+        self._wiring = wiring
+        self._outputs: dict[int, bool] = {}
+
+    def seal_closed(self) -> bool:
+        return bool(self._link.call("seal_closed"))
+
+    def button_pressed(self) -> bool:
+        return bool(self._link.call("button_pressed"))
+
+    def set_alarm_output(self, index: int, active: bool) -> None:
+        if self._outputs.get(index) != active:
+            self._outputs[index] = active
+            self._link.call("set_alarm_output", index, active)
+
+    def unix_time(self) -> int | None:
+        return self._link.call("unix_time")  # type: ignore[no-any-return]
+
+    def set_unix_time(self, seconds: int) -> None:
+        self._link.call("set_unix_time", seconds)
+
+    def feed_watchdog(self) -> None:
+        self._link.call("feed_watchdog")
+
+    def start_cause(self) -> str:
+        return str(self._wiring["start_cause"])
+
+    def start_note(self) -> int:
+        return int(self._wiring["start_note"])
+
+    def free_heap_bytes(self) -> int:
+        return gc.mem_free()
+
+    def restart(self) -> None:
+        sys.exit()  # the simulator starts the process again
+
+
+class Board(SimulatedBoard):
+    def __init__(self, link: Link, wiring: "Settings") -> None:
+        super().__init__(link, wiring, time)
+        self._host = Terminal(wiring["host"])
+        self._notes: Any = open(wiring["notes"], "r+b")  # noqa: SIM115
+        self._note = bytearray(1)
+        self._console: Any = sys.stdin
+        self._poller = select.poll()
+        self._poller.register(self._host.file, select.POLLIN)
+        self._poller.register(self._console, select.POLLIN)
+
+    def open_host(self, device: "Settings") -> "Port":
+        return self._host
+
+    def open_bus(self, bus: "Settings") -> "Port":
+        return Terminal(self._wiring["buses"][bus["name"]])
+
+    def idle(self, duration_ms: int) -> None:
+        for ready in self._poller.ipoll(duration_ms):
+            # The console is raw, so no signal does this for us.
+            if ready[0] is self._console and self._console.buffer.read(1) == _CTRL_C:
+                raise KeyboardInterrupt
+
+    def leave_note(self, note: int) -> None:
+        self._note[0] = note
+        self._notes.seek(0)
+        self._notes.write(self._note)
+
+
+def make_board() -> SimulatedBoard:
+    link = Link(int(os.getenv("TANKMASS_LINK")))
+    wiring = link.call("wiring")
+    if wiring["virtual_time"]:
+        from boards.unix.lockstep import LockstepBoard
+
+        return LockstepBoard(link, wiring)
+    return Board(link, wiring)

@@ -1,0 +1,1 @@
+"""The PC build of MicroPython, wired to the simulator."""

@@ -1,0 +1,141 @@
+"""Wires the layers together and gives each its turn."""
+
+import gc
+
+from tankmass import health
+from tankmass.device import Device
+from tankmass.inventory import status
+from tankmass.modbus import register_map
+from tankmass.modbus.image import Image
+from tankmass.modbus.registers import Registers
+from tankmass.modbus.server import Server
+from tankmass.modbus.writes import Writes
+from tankmass.scheduler import Scheduler
+from tankmass.startup import assemble, journal_start
+from tankmass.storage import layout
+from tankmass.supervisor import Supervisor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from tankmass.hardware import Board, Steps
+    from tankmass.inventory.tank import Tank
+
+CYCLE_MS = 1000
+_FIRST_CYCLE_MS = 550  # the instruments' first answers are in by then
+_STAGGER_MS = 50
+# While a frame is coming in or a reply is due, tasks wait this long for their turn at most.
+_BUS_PRIORITY_MS = 50
+
+
+class App:
+    def __init__(self, board: "Board") -> None:
+        self._board = board
+        device = self.device = Device(board)
+        self.tanks, buses = assemble(device)
+        self.image = self._make_image()
+        self.supervisor = Supervisor(board, device.ledger, device.health, self._withdraw)
+        self.server = Server(device.port, board.clock, device.settings, self._make_registers())
+
+        scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
+        scheduler.start("device", self._each_cycle(self._device_cycle))
+        scheduler.start("ledger", device.ledger.steps(), CYCLE_MS)
+        scheduler.start("audit", device.audit.steps(), CYCLE_MS)
+        for name, bus in buses.items():
+            scheduler.start(f"bus {name}", bus.steps())
+        for number, tank in enumerate(self.tanks, 1):
+            self.supervisor.cycle_turned(number)
+            delay_ms = _FIRST_CYCLE_MS + _STAGGER_MS * (number - 1)
+            scheduler.start(f"tank {number}", self._tank_steps(number, tank), delay_ms)
+        journal_start(device, scheduler.names)
+        self._publish_device()
+
+    def run(self) -> None:
+        while True:
+            self.turn()
+
+    def turn(self) -> None:
+        """Serve the bus; then run one step of one task, or sleep."""
+        self.supervisor.check()
+        try:
+            pending_us = self.server.poll()
+        except Exception as error:  # noqa: BLE001 - as for any task
+            self.supervisor.task_failed("server", repr(error))
+            pending_us = 0
+        wait_ms = self.scheduler.due_in_ms() + (_BUS_PRIORITY_MS if pending_us else 0)
+        if wait_ms <= 0:
+            self.scheduler.step()
+        else:
+            self._board.idle(min(wait_ms, (pending_us + 999) // 1000) if pending_us else wait_ms)
+
+    def _each_cycle(self, cycle: "Callable[[], Steps]") -> "Steps":
+        clock = self._board.clock
+        due_ms = clock.ticks_ms()
+        while True:
+            yield from cycle()
+            due_ms = clock.ticks_add(due_ms, CYCLE_MS)
+            wait_ms = clock.ticks_diff(due_ms, clock.ticks_ms())
+            if wait_ms < 0:  # missed cycles are not made up for
+                due_ms, wait_ms = clock.ticks_ms(), 0
+            yield wait_ms
+
+    def _tank_steps(self, number: int, tank: "Tank") -> "Steps":
+        def cycle() -> "Steps":
+            tank.device_faults = self._device_faults()
+            yield from tank.cycle()
+            yield 0
+            self.image.publish_tank(number, tank)
+            self.supervisor.cycle_turned(number)
+
+        return self._each_cycle(cycle)
+
+    def _device_cycle(self) -> "Steps":
+        self.device.watch_switches()
+        active = 0
+        for tank in self.tanks:
+            active |= tank.alarms.active()
+        for index, alarms in enumerate(self.device.settings.get("outputs", ())):
+            self._board.set_alarm_output(index, bool(active & alarms))
+        yield 0
+        gc.collect()  # at a moment of our choosing, and before the heap fragments
+        yield 0
+        self._publish_device()
+
+    def _publish_device(self) -> None:
+        self.image.publish_device(self.device.values(len(self.tanks)), self.device.checksums())
+        self.image.publish_clock(self._board.unix_time())
+
+    def _device_faults(self) -> int:
+        flags = self.device.health.flags
+        faults = status.DEVICE_FAULT if flags & health.CODE_DAMAGED else 0
+        if flags & health.SITE_MISSING:
+            faults |= status.SITE_MISSING
+        if flags & (health.SITE_DAMAGED | health.CHANGED_UNDER_SEAL):
+            faults |= status.SITE_DAMAGED
+        return faults
+
+    def _withdraw(self, number: int) -> None:
+        self.image.withdraw(number, status.DEVICE_FAULT)
+
+    def _make_image(self) -> Image:
+        # With no site to say how many tanks there are, all of them report the fault.
+        count = len(self.tanks) or layout.MAX_TANKS
+        image = Image(self.device.settings["byte_order"], count)
+        image.publish_name(0, self.device.settings["name"])
+        for number in range(1, count + 1):
+            image.withdraw(number, self._device_faults() or status.READING_STALE)
+        for number, tank in enumerate(self.tanks, 1):
+            image.publish_name(number, tank.name)
+            image.publish_entries(number, tank)
+        return image
+
+    def _make_registers(self) -> Registers:
+        device = self.device
+        paths = {register_map.SITE_SLOT: device.site.path}
+        for number, tank in enumerate(self.tanks, 1):
+            paths[register_map.TABLE_SLOT + number] = tank.gauging.table_file.path
+        writes = Writes(
+            self._board, self.tanks, self.image, device.ledger, device.timebase, device.health
+        )
+        return Registers(self.image, writes, device.ledger.journal, paths)

@@ -1,0 +1,103 @@
+"""The registers. This is their one definition: the device, the host and the manual all read it.
+
+A value is two registers, a signed 32-bit integer. Tank n's block starts at 1000·n.
+"""
+
+BLOCK_SPAN = 1000
+BLOCK_REGISTERS = 256
+INVALID = -0x80000000
+
+# The device's block.
+ORDER_INTEGER = 0x01020304  # at 0
+ORDER_FLOAT = 1234.5678  # at 2
+MAP_VERSION = 1
+DEVICE_VALUES_AT = 4
+DEVICE_VALUES = (
+    "map_version",
+    "firmware_version",
+    "tank_count",
+    "status",
+    "uptime_s",
+    "changes",
+    "journal_number",
+    "journal_first_segment",
+    "journal_last_segment",
+    "free_heap_bytes",
+)
+DEVICE_CHECKSUMS_AT = 40  # four registers each
+DEVICE_CHECKSUMS = ("code_checksum", "settings_checksum", "journal_checksum")
+CLOCK_AT = 200  # unsigned, and 0 while it is unset
+
+# Both kinds of block end with a name in UTF-8, padded with zero bytes.
+NAME_AT = 224
+NAME_BYTES = 64
+
+# A tank's block, from 0: each value's name, the part of the tank and the attribute that it comes
+# from, that attribute's units in one count, and the counts in the unit of the name. A value
+# without the last is a count or a set of bits, and has no float.
+SNAPSHOT, OBSERVATION, SUMMARY = 0, 1, 2
+TANK_VALUES = (
+    ("cycle", SUMMARY, "cycle", 1, 0),
+    ("status", SNAPSHOT, "status", 1, 0),
+    ("level_mm", OBSERVATION, "level_um", 100, 10),
+    ("water_mm", OBSERVATION, "water_um", 100, 10),
+    ("temp_c", OBSERVATION, "temp_micro_c", 10_000, 100),
+    ("pressure_pa", OBSERVATION, "pressure_millipa", 1000, 1),
+    ("observed_density_kg_m3", SNAPSHOT, "observed_mg_m3", 1000, 1000),
+    ("standard_density_kg_m3", SNAPSHOT, "standard_mg_m3", 1000, 1000),
+    ("table_l", SNAPSHOT, "table_l", 1, 1),
+    ("observed_l", SNAPSHOT, "observed_l", 1, 1),
+    ("standard_l", SNAPSHOT, "standard_l", 1, 1),
+    ("gross_kg", SNAPSHOT, "gross_kg", 1, 1),
+    ("net_kg", SNAPSHOT, "net_kg", 1, 1),
+    ("error_pct", SNAPSHOT, "error_pct", 0.001, 1000),
+    ("conditions", SNAPSHOT, "conditions", 1, 0),
+    ("alarms", SUMMARY, "alarms", 1, 0),
+    ("unacknowledged", SUMMARY, "unacknowledged", 1, 0),
+    ("net_error_pct", SNAPSHOT, "net_error_pct", 0.001, 1000),
+    ("volume_error_pct", SNAPSHOT, "volume_error_pct", 0.001, 1000),
+    ("allowed_error_pct", SNAPSHOT, "allowed_error_pct", 0.001, 1000),
+    ("flow_l_h", SUMMARY, "flow_l_h", 1, 1),
+    ("settled_s", OBSERVATION, "settled_s", 1, 1),
+    ("transfer_state", SUMMARY, "transfer_state", 1, 0),
+    ("transfer_number", SUMMARY, "transfer_number", 1, 0),
+    ("transfer_kg", SUMMARY, "transfer_kg", 1, 1),
+    ("vapour_pressure_pa", OBSERVATION, "vapour_pressure_millipa", 1000, 1),
+    ("gross_in_air_kg", SNAPSHOT, "gross_in_air_kg", 1, 1),
+    ("net_in_air_kg", SNAPSHOT, "net_in_air_kg", 1, 1),
+)
+TANK_NUMBER_AT = 58  # lets a client tell a late reply about another tank
+THERMOMETERS_AT = 60
+THERMOMETERS = 16
+THERMOMETER_SCALE = (10_000, 100)
+TABLE_CHECKSUM_AT = 92
+FLOATS_AT = 100  # added to a value's address
+
+# What the operator enters: each one's name, its attribute of the entries, the two scales as above,
+# its lowest and highest count, and whether a closed seal forbids it.
+ENTRIES_AT = 200
+TANK_ENTRIES = (
+    ("density_kg_m3", "density_mg_m3", 1000, 1000, 1, 2_000_000, False),
+    ("density_at_c", "density_at_micro_c", 10_000, 100, -10_000, 20_000, False),
+    ("water_pct", "water_ppm", 1, 10_000, 0, 900_000, False),
+    ("solids_pct", "solids_ppm", 1, 10_000, 0, 50_000, False),
+    ("salts_mg_l", "salts_ug_l", 100, 10, 0, 100_000, False),
+    ("level_offset_mm", "level_offset_um", 100, 10, -5000, 5000, True),
+    ("water_offset_mm", "water_offset_um", 100, 10, -5000, 5000, True),
+)
+
+# Commands, each written alone. They read as 0.
+TRANSFER_COMMAND_AT = 214
+ACKNOWLEDGE_AT = 216
+# The first three are also the command; add UNANNOUNCED for a transfer that the device detected.
+NO_TRANSFER, RECEIPT, DELIVERY = 0, 1, 2
+UNANNOUNCED = 2
+
+# File records. A file number is 100·slot + page, and a slot's pages run on from one another. A slot
+# reads as its length in four bytes, high byte first, and then its content.
+PAGES = 100
+PAGE_RECORDS = 10_000
+SITE_SLOT = 1
+TABLE_SLOT = 10  # plus the tank's number
+JOURNAL_SLOT = 100  # plus the segment's serial number, modulo JOURNAL_SLOTS
+JOURNAL_SLOTS = 500

@@ -1,0 +1,53 @@
+"""What the server serves: the image to read, the writes, and the files in flash."""
+
+import os
+import struct
+
+from tankmass.modbus import register_map
+from tankmass.modbus.protocol import ILLEGAL_ADDRESS, ModbusError
+from tankmass.storage import files
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.modbus.image import Image
+    from tankmass.modbus.writes import Writes
+    from tankmass.storage.journal import Journal
+
+_LENGTH_BYTES = 4
+
+
+class Registers:
+    def __init__(
+        self, image: "Image", writes: "Writes", journal: "Journal", paths: "dict[int, str]"
+    ) -> None:
+        """`paths` gives the file behind each slot, other than the journal's."""
+        self.blocks = image.blocks
+        self._writes = writes
+        self._journal = journal
+        self._paths = paths
+
+    def write(self, address: int, data: memoryview) -> None:
+        self._writes.write(address, data)
+
+    def read_file(self, file_number: int, record: int, register_count: int) -> bytes:
+        """Past a file's end come zero bytes."""
+        slot, page = divmod(file_number, register_map.PAGES)
+        offset = 2 * (page * register_map.PAGE_RECORDS + record) - _LENGTH_BYTES
+        wanted = 2 * register_count
+        try:
+            path = self._path(slot)
+            data = struct.pack(">I", os.stat(path)[6])[offset:] if offset < 0 else b""
+            data += files.read_at(path, max(offset, 0), wanted)
+        except (KeyError, OSError):
+            raise ModbusError(ILLEGAL_ADDRESS)
+        return (data + bytes(wanted))[:wanted]
+
+    def write_file(self, file_number: int, record: int, data: memoryview) -> None:
+        raise ModbusError(ILLEGAL_ADDRESS)
+
+    def _path(self, slot: int) -> str:
+        if not 0 <= slot - register_map.JOURNAL_SLOT < register_map.JOURNAL_SLOTS:
+            return self._paths[slot]
+        first = self._journal.first_segment
+        ahead = (slot - register_map.JOURNAL_SLOT - first) % register_map.JOURNAL_SLOTS
+        return self._journal.path(first + ahead)
