@@ -1,0 +1,35 @@
+"""The options of each command that talks to a device."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from tankmass_host.device.line import LineSettings
+
+if TYPE_CHECKING:
+    from tankmass_host.device.client import Device
+
+PORT_HELP = "A serial port, or a gateway as tcp://HOST:PORT or rtu+tcp://HOST:PORT."
+
+PortArgument = Annotated[str, typer.Argument(metavar="PORT", help=PORT_HELP)]
+AddressOption = Annotated[int, typer.Option(min=1, max=247, help="The device's Modbus address.")]
+BaudOption = Annotated[int, typer.Option(min=1200, max=115_200, help="The line's speed.")]
+Parity = Literal["none", "even", "odd"]
+ParityOption = Annotated[Parity, typer.Option(help="The line's parity.")]
+StopBitsOption = Annotated[int, typer.Option(min=1, max=2, help="The line's stop bits.")]
+TankOption = Annotated[int, typer.Option(min=1, help="The tank's number in its site.")]
+
+LINE = LineSettings()
+
+
+@contextmanager
+def connected(
+    port: str, address: int, baud: int, parity: Parity, stop_bits: int
+) -> Iterator["Device"]:
+    from tankmass_host.device.client import Device
+    from tankmass_host.device.connection import Connection
+
+    with Connection.to(port, LineSettings(baud, parity, stop_bits)) as connection:
+        yield Device(connection, address)

@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.site.example import write_example
+
+app = typer.Typer()
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Write an example site.toml with its tables."""
+    written = write_example(folder)
+    if as_json:
+        print_json({"site": str(written[0]), "files": [str(path) for path in written]})
+    else:
+        print(f"Wrote {', '.join(map(str, written))}\nTry it: tankmass sim {written[0]}")

@@ -1,0 +1,51 @@
+from typing import Any
+
+import typer
+
+from tankmass_host.cli.bus_options import (
+    LINE,
+    AddressOption,
+    BaudOption,
+    ParityOption,
+    PortArgument,
+    StopBitsOption,
+    connected,
+)
+from tankmass_host.cli.output import INVALID, JsonOption, print_fields, print_json
+
+app = typer.Typer()
+
+
+@app.command()
+def read(
+    port: PortArgument,
+    address: AddressOption = 1,
+    baud: BaudOption = LINE.baud,
+    parity: ParityOption = LINE.parity,
+    stop_bits: StopBitsOption = LINE.stop_bits,
+    as_json: JsonOption = False,
+) -> None:
+    """Read a device's tanks over Modbus."""
+    with connected(port, address, baud, parity, stop_bits) as device:
+        tanks = device.read_tanks()
+        about: dict[str, Any] = {"name": device.read_name(), "time": device.read_clock()}
+        about |= device.read_device()
+    if as_json:
+        print_json({"tanks": tanks, "device": about})
+        return
+    from rich.console import Console
+
+    from tankmass_host.cli.tank_table import remarks, tank_table
+
+    console = Console()
+    console.print(tank_table(tanks))
+    console.print(remarks(tanks), end="\n\n" if remarks(tanks) else "\n")
+    print_fields(
+        [
+            ("Device", f"{about['name']}, firmware {about['firmware_version']}"),
+            ("Status", ", ".join(map(str, about["flags"] or ["in order; the seal is open"]))),
+            ("Code", str(about["code_checksum"] or INVALID)),
+            ("Settings", str(about["settings_checksum"] or INVALID)),
+            ("Changes", str(about["changes"])),
+        ]
+    )

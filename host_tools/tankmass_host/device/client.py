@@ -1,0 +1,168 @@
+"""One device on a bus: its values, the operator's entries and commands, and its files."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from tankmass.inventory import alarms
+from tankmass.modbus import byte_order, protocol
+from tankmass.modbus import register_map as layout
+from tankmass_host.bits import bit_names
+from tankmass_host.device import values
+from tankmass_host.device.connection import Connection, DeviceRefusalError, NoAnswerError
+from tankmass_host.device.values import Values
+from tankmass_host.errors import RefusalError
+
+_DEVICE_REGISTERS = layout.DEVICE_CHECKSUMS_AT + 4 * len(layout.DEVICE_CHECKSUMS)
+_RECORDS_A_READ = 120
+_LENGTH_BYTES = 4
+_MAX_FILE_BYTES = 2 * layout.PAGES * layout.PAGE_RECORDS - _LENGTH_BYTES
+_COMMANDS = {"receipt": layout.RECEIPT, "delivery": layout.DELIVERY}
+
+
+class Device:
+    """Each method raises RefusalError if the device is silent or refuses."""
+
+    def __init__(self, connection: Connection, address: int = 1) -> None:
+        self.connection = connection
+        self.address = address
+        self._order: str | None = None
+        self._tank_count = 0
+
+    def read_device(self) -> Values:
+        """Its status, version, checksums and counters. This also finds its byte order."""
+        try:
+            data = self._read(0, _DEVICE_REGISTERS)
+        except DeviceRefusalError:
+            data = bytes(4)
+        for order in byte_order.ORDERS:
+            if byte_order.unpack(order, "i", data[:4]) == (layout.ORDER_INTEGER,):
+                device = values.device_values(order, data)
+                self._order, self._tank_count = order, device["tank_count"]
+                return device | {"byte_order": order}
+        raise RefusalError(f"device {self.address} on {self.connection.port} is not a tankmass")
+
+    def read_tanks(self) -> list[Values]:
+        """All that the device says of each of its tanks."""
+        self.read_device()
+        return [
+            {"name": self.read_name(number)}
+            | self.read_tank(number)
+            | {"entries": self.read_entries(number)}
+            for number in range(1, self._tank_count + 1)
+        ]
+
+    def read_tank(self, number: int, brief: bool = False) -> Values:
+        """One cycle's values. A `brief` read leaves out the thermometers, to spare the bus."""
+        count = layout.THERMOMETERS_AT if brief else layout.TABLE_CHECKSUM_AT + 4
+        tank = values.tank_values(self._byte_order(), self._read(self._block(number), count))
+        if tank["number"] != number:
+            self._order = None
+            raise NoAnswerError(f"{self.connection.port}: the reply was to another request")
+        return tank
+
+    def read_name(self, number: int = 0) -> str:
+        """A tank's, or with 0 the device's."""
+        start = layout.BLOCK_SPAN * number + layout.NAME_AT
+        return values.name_text(self._read(start, layout.NAME_BYTES // 2))
+
+    def read_entries(self, number: int) -> Values:
+        data = self._read(self._block(number) + layout.ENTRIES_AT, 2 * len(layout.TANK_ENTRIES))
+        return values.entry_values(self._byte_order(), data)
+
+    def enter(self, number: int, **entries: float) -> Values:
+        """Store entries, named as `read_entries` names them, in one write; returns them read back.
+
+        An entry that lies between two of those given is written as it is.
+        """
+        names = [entry[0] for entry in layout.TANK_ENTRIES]
+        if not entries or not set(entries) <= set(names):
+            raise RefusalError(f"give one or more of {', '.join(names)}")
+        if (names[0] in entries) != (names[1] in entries):
+            raise RefusalError("a density and its temperature are entered together")
+        indices = [names.index(name) for name in entries]
+        written = layout.TANK_ENTRIES[min(indices) : max(indices) + 1]
+        wanted = self.read_entries(number) | entries
+        counts = [_entry_count(wanted[entry[0]], entry[0], *entry[3:6]) for entry in written]
+        self._write(self._block(number) + layout.ENTRIES_AT + 2 * min(indices), "i", counts)
+        stored = self.read_entries(number)
+        if [round(stored[entry[0]] * entry[3]) for entry in written] != counts:
+            raise RefusalError("the entry reads back differently: is another client writing?")
+        return stored
+
+    def open_transfer(self, number: int, direction: Literal["receipt", "delivery"]) -> None:
+        try:
+            self._command(number, layout.TRANSFER_COMMAND_AT, _COMMANDS[direction])
+        except DeviceRefusalError as error:
+            if error.code != protocol.ILLEGAL_VALUE:
+                raise
+            raise RefusalError("a transfer the other way is open: close it first") from error
+
+    def close_transfer(self, number: int) -> None:
+        self._command(number, layout.TRANSFER_COMMAND_AT, layout.NO_TRANSFER)
+
+    def acknowledge(self, number: int, names: Iterable[str] | None = None) -> None:
+        """These alarms of the tank, or all of them."""
+        bits = {name: bit for bit, name in bit_names(alarms).items()}
+        chosen = set(bits if names is None else names)
+        if not chosen <= set(bits):
+            raise RefusalError(f"the alarms are {', '.join(bits)}")
+        self._command(number, layout.ACKNOWLEDGE_AT, sum(bits[name] for name in chosen))
+
+    def read_clock(self) -> int | None:
+        """Seconds since 1970; None while it is unset."""
+        (seconds,) = byte_order.unpack(self._byte_order(), "I", self._read(layout.CLOCK_AT, 2))
+        return int(seconds) or None
+
+    def set_clock(self, unix_time: int) -> None:
+        self._write(layout.CLOCK_AT, "I", [unix_time])
+
+    def read_file(
+        self, slot: int, offset: int = 0, progress: Callable[[int], object] = lambda _: None
+    ) -> bytes:
+        """A file from `offset` to its end. `progress` is told the bytes of each piece."""
+        length = int.from_bytes(self._read_records(slot, 0, _LENGTH_BYTES // 2))
+        if length > _MAX_FILE_BYTES:
+            raise RefusalError(f"file {slot} of device {self.address} is too large to read")
+        first, end = (_LENGTH_BYTES + offset) // 2, (_LENGTH_BYTES + length + 1) // 2
+        data = b""
+        while (record := first + len(data) // 2) < end:
+            left_in_page = layout.PAGE_RECORDS - record % layout.PAGE_RECORDS
+            piece = self._read_records(
+                slot, record, min(end - record, _RECORDS_A_READ, left_in_page)
+            )
+            progress(len(piece))
+            data += piece
+        return data[offset % 2 :][: max(length - offset, 0)]
+
+    def _read_records(self, slot: int, record: int, count: int) -> bytes:
+        page, within = divmod(record, layout.PAGE_RECORDS)
+        return self.connection.read_record(self.address, slot * layout.PAGES + page, within, count)
+
+    def _block(self, number: int) -> int:
+        self._byte_order()
+        if not 1 <= number <= self._tank_count:
+            raise RefusalError(f"there is no tank {number}: the device has {self._tank_count}")
+        return layout.BLOCK_SPAN * number
+
+    def _byte_order(self) -> str:
+        return self._order or str(self.read_device()["byte_order"])
+
+    def _command(self, number: int, at: int, value: int) -> None:
+        self._write(self._block(number) + at, "i", [value])
+
+    def _read(self, start: int, count: int) -> bytes:
+        return self.connection.read(self.address, start, count)
+
+    def _write(self, start: int, kind: str, numbers: list[int]) -> None:
+        data = bytearray(4 * len(numbers))
+        byte_order.pack_into(self._byte_order(), kind, data, 0, numbers)
+        self.connection.write(self.address, start, bytes(data))
+
+
+def _entry_count(value: float, name: str, counts_per_unit: int, lowest: int, highest: int) -> int:
+    scaled = value * counts_per_unit
+    if not math.isfinite(scaled) or not lowest <= round(scaled) <= highest:
+        limits = f"{lowest / counts_per_unit:g} to {highest / counts_per_unit:g}"
+        raise RefusalError(f"{name} must be from {limits}, and not {value:g}")
+    return round(scaled)

@@ -1,0 +1,70 @@
+"""Registers as named values in engineering units. An invalid one is None."""
+
+from typing import Any
+
+from tankmass import health
+from tankmass.inventory import alarms, conditions, status
+from tankmass.modbus import byte_order
+from tankmass.modbus import register_map as layout
+from tankmass_host.bits import set_bits
+
+Values = dict[str, Any]
+
+_TRANSFERS = {layout.RECEIPT: "receipt", layout.DELIVERY: "delivery"}
+
+
+def tank_values(order: str, data: bytes) -> Values:
+    """From a tank's first registers. The thermometers and the checksum come if `data` has them."""
+    counts = byte_order.unpack(order, "i", data)
+    values: Values = {"number": counts[layout.TANK_NUMBER_AT // 2]}
+    for (name, *_, counts_per_unit), count in zip(layout.TANK_VALUES, counts, strict=False):
+        values[name] = _scaled(count, counts_per_unit)
+    values["flags"] = set_bits(status, values["status"])
+    values["conditions"] = set_bits(conditions, values["conditions"] or 0)
+    for name in ("alarms", "unacknowledged"):
+        values[name] = None if values[name] is None else set_bits(alarms, values[name])
+    state = values.pop("transfer_state") or layout.NO_TRANSFER
+    announced = state in _TRANSFERS
+    values["transfer"] = _TRANSFERS.get(state if announced else state - layout.UNANNOUNCED)
+    values["transfer_announced"] = announced if state else None
+    if len(counts) > layout.TABLE_CHECKSUM_AT // 2:
+        temps = counts[layout.THERMOMETERS_AT // 2 :][: layout.THERMOMETERS]
+        values["temps_c"] = [_scaled(count, layout.THERMOMETER_SCALE[1]) for count in temps]
+        values["table_checksum"] = _checksum(counts, layout.TABLE_CHECKSUM_AT)
+    return values
+
+
+def entry_values(order: str, data: bytes) -> Values:
+    pairs = zip(layout.TANK_ENTRIES, byte_order.unpack(order, "i", data), strict=False)
+    return {entry[0]: _scaled(count, entry[3]) for entry, count in pairs}
+
+
+def device_values(order: str, data: bytes) -> Values:
+    counts = byte_order.unpack(order, "i", data)
+    values: Values = dict(
+        zip(layout.DEVICE_VALUES, counts[layout.DEVICE_VALUES_AT // 2 :], strict=False)
+    )
+    version = values["firmware_version"]
+    values["firmware_version"] = f"{version // 10_000}.{version // 100 % 100}.{version % 100}"
+    values["flags"] = set_bits(health, values["status"])
+    for index, name in enumerate(layout.DEVICE_CHECKSUMS):
+        values[name] = _checksum(counts, layout.DEVICE_CHECKSUMS_AT + 4 * index)
+    return values
+
+
+def name_text(data: bytes) -> str:
+    text = data.rstrip(b"\0").decode(errors="replace")
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+def _scaled(count: int, counts_per_unit: int) -> float | None:
+    if count == layout.INVALID:
+        return None
+    return count / counts_per_unit if counts_per_unit > 1 else count
+
+
+def _checksum(counts: tuple[int, ...], at: int) -> str | None:
+    halves = counts[at // 2 :][:2]
+    if halves == (layout.INVALID, layout.INVALID):
+        return None
+    return "".join(f"{half & 0xFFFFFFFF:08x}" for half in halves)

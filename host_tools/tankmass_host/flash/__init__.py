@@ -1,0 +1,1 @@
+"""Putting a site and its firmware on a device."""

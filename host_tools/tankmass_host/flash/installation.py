@@ -1,0 +1,53 @@
+"""All the files that a site puts in a device's flash."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tankmass import __version__
+from tankmass.storage import layout
+from tankmass.storage.fingerprint import fingerprint
+from tankmass_host.site.compiled import CompiledSite
+from tankmass_host.toolchain.compiler import compile_modules
+from tankmass_host.toolchain.sources import LOADER, with_imports
+
+
+@dataclass(frozen=True)
+class Installation:
+    """Nothing names the code and the tables until `site` is in place, so that goes in last."""
+
+    loader: bytes
+    code_checksum: str
+    code: dict[str, bytes]  # by the path inside the code's folder
+    tables: dict[str, bytes]  # by checksum
+    site: bytes
+
+    def files(self) -> dict[str, bytes]:
+        folder = layout.code_path(self.code_checksum)
+        return {
+            **{folder + path: content for path, content in self.code.items()},
+            **{layout.table_path(checksum): packed for checksum, packed in self.tables.items()},
+            layout.LOADER: self.loader,
+            layout.SITE: self.site,
+        }
+
+
+def prepare(site: CompiledSite, board: str, architecture: str | None) -> Installation:
+    """`board` is the folder under boards/ whose code is to run: the simulator's is `unix`."""
+    code = compile_modules(
+        with_imports(["tankmass.app", f"boards.{board}.board", *site.modules]), architecture
+    )
+    checksum = code_checksum(code)
+    code_settings = {"checksum": checksum, "version": __version__, "modules": sorted(site.modules)}
+    return Installation(
+        LOADER.read_bytes(),
+        checksum,
+        code,
+        {fingerprint([table.packed]): table.packed for table in site.tables},
+        site.stored(code_settings),
+    )
+
+
+def code_checksum(code: dict[str, bytes]) -> str:
+    """As the device's audit finds it, walking the folder."""
+    paths: Iterable[str] = sorted(code, key=lambda path: path.split("/"))
+    return fingerprint(piece for path in paths for piece in (path.encode(), code[path]))

@@ -1,0 +1,42 @@
+"""What surrounds the simulated processor: switches, outputs, a calendar and a watchdog."""
+
+from collections.abc import Callable
+from typing import Any
+
+WATCHDOG_S = 8.0
+
+
+class Hardware:
+    def __init__(self, now_s: Callable[[], float], unix_time: float | None) -> None:
+        self._now_s = now_s
+        self.seal_closed = False
+        self.button_pressed = False
+        self.outputs: dict[int, bool] = {}
+        self.calendar_offset_s = None if unix_time is None else unix_time - now_s()
+        self._fed_s: float | None = None
+        # What the board may call, by name.
+        self.calls: dict[str, Callable[..., Any]] = {
+            "seal_closed": lambda: self.seal_closed,
+            "button_pressed": lambda: self.button_pressed,
+            "set_alarm_output": self.outputs.__setitem__,
+            "unix_time": self.unix_time,
+            "set_unix_time": self._set_unix_time,
+            "feed_watchdog": self._feed_watchdog,
+        }
+
+    def reset(self) -> None:
+        self._fed_s = None
+        self.outputs.clear()
+
+    def watchdog_bites(self) -> bool:
+        return self._fed_s is not None and self._now_s() - self._fed_s > WATCHDOG_S
+
+    def unix_time(self) -> int | None:
+        offset_s = self.calendar_offset_s
+        return None if offset_s is None else int(self._now_s() + offset_s)
+
+    def _set_unix_time(self, seconds: int) -> None:
+        self.calendar_offset_s = seconds - self._now_s()
+
+    def _feed_watchdog(self) -> None:
+        self._fed_s = self._now_s()

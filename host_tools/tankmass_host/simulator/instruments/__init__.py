@@ -1,0 +1,1 @@
+"""Instruments as their makers describe them, written apart from the drivers that read them."""

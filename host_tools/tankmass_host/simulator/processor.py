@@ -1,0 +1,77 @@
+"""A MicroPython process that runs the firmware from a flash image."""
+
+import json
+import os
+import socket
+import subprocess
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from tankmass_host.flash.installation import Installation, prepare
+from tankmass_host.site.compiled import CompiledSite
+from tankmass_host.toolchain.interpreter import micropython_command, pc_architecture, pc_word_bytes
+from tankmass_host.toolchain.sources import BOARDS
+
+BOARD_HEAP_BYTES = 220 * 1024
+
+
+def heap_bytes() -> int:
+    """Objects are made of words, and blocks of four words, so 64-bit words need twice the heap."""
+    return BOARD_HEAP_BYTES * pc_word_bytes() // 4
+
+
+def pc_installation(site: CompiledSite) -> Installation:
+    return prepare(site, "unix", pc_architecture())
+
+
+class Processor:
+    def __init__(self, image: Path, console: int, inherited: Sequence[int] = ()) -> None:
+        """With a terminal for its `console`, it ends in the REPL when it is interrupted."""
+        self.link, far_end = socket.socketpair()
+        interactive = os.isatty(console)
+        options = ["-X", f"heapsize={heap_bytes()}", *(["-i"] if interactive else [])]
+        with far_end:
+            self.process = subprocess.Popen(
+                [*micropython_command(), *options, str(BOARDS / "unix/boot.py"), str(image)],
+                env=os.environ | {"TANKMASS_LINK": str(far_end.fileno())},
+                stdin=console if interactive else subprocess.DEVNULL,
+                stdout=console,
+                stderr=console,
+                pass_fds=[far_end.fileno(), *inherited],
+                start_new_session=True,  # Ctrl-C is for the simulator, which then stops this
+            )
+        self._received = b""
+
+    def next_call(self) -> list[Any] | None:
+        """Waits for it. None once the process has ended."""
+        while not self._received.endswith(b"\n"):
+            try:
+                piece = self.link.recv(65536)
+            except ConnectionError:
+                piece = b""
+            if not piece:
+                return None
+            self._received += piece
+        call, self._received = json.loads(self._received), b""
+        return list(call)
+
+    def answer(self, value: object) -> None:
+        encoded = json.dumps(value, ensure_ascii=False).encode()
+        try:
+            self.link.sendall(len(encoded).to_bytes(2, "big") + encoded)
+        except ConnectionError:
+            return  # the next call finds that it has ended
+
+    def serve_call(self, calls: dict[str, Callable[..., Any]]) -> bool:
+        """Returns whether the process still runs."""
+        call = self.next_call()
+        if call is not None:
+            self.answer(calls[call[0]](*call[1:]))
+        return call is not None
+
+    def stop(self) -> None:
+        """As a power cut does."""
+        self.process.kill()
+        self.process.wait()
+        self.link.close()

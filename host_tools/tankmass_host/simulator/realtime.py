@@ -1,0 +1,171 @@
+"""The simulator in real time: the firmware's ports are pseudo-terminals."""
+
+import fcntl
+import heapq
+import os
+import select
+import tempfile
+import time
+import tty
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, Self
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.simulator import flash_image
+from tankmass_host.simulator.hardware import Hardware
+from tankmass_host.simulator.plant import Plant
+from tankmass_host.simulator.processor import Processor, pc_installation
+from tankmass_host.site.compiled import CompiledSite
+
+_START_TIMEOUT_S = 60
+_RESTART_PAUSE_S = 0.1
+
+
+class Terminal:
+    """A raw pseudo-terminal. Both ends stay open here, so that it outlives any user of either."""
+
+    def __init__(self, stack: ExitStack, blocking: bool = False) -> None:
+        self.board_end, self.outer_end = os.openpty()
+        stack.callback(os.close, self.board_end)
+        stack.callback(os.close, self.outer_end)
+        tty.setraw(self.outer_end)
+        os.set_blocking(self.board_end, blocking)
+        os.set_blocking(self.outer_end, False)
+        self.path = os.ttyname(self.outer_end)
+
+
+def _drain(descriptor: int) -> bytes:
+    data = b""
+    while select.select([descriptor], [], [], 0)[0]:
+        with suppress(BlockingIOError):
+            data += os.read(descriptor, 4096)
+    return data
+
+
+class Simulator:
+    """Use it in a `with`, and keep calling `run_for`."""
+
+    def __init__(self, site: CompiledSite, state: Path | None = None, seed: int = 0) -> None:
+        self.plant = Plant(site, seed)
+        self.hardware = Hardware(time.monotonic, time.time())
+        self._site = site
+        self._state = state
+        self._stack = ExitStack()
+        self._arrivals: list[tuple[float, int, bytes]] = []  # when, to which descriptor, what
+        self._began_s = time.monotonic()
+        self._feeds = 0
+        self._start_cause = "power"
+        self._start_note = 0
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            installation = pc_installation(self._site)
+            self._image = self._claim_state(stack) / flash_image.IMAGE_NAME
+            flash_image.install(self._image, installation)
+            self.modbus = Terminal(stack)
+            self.repl = Terminal(stack, blocking=True)
+            self._buses = {name: Terminal(stack) for name in self.plant.lines}
+            self._notes = stack.enter_context(tempfile.TemporaryFile(buffering=0))
+            self._start()
+            stack.callback(self._stop)
+            self._await_service()
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    @property
+    def pid(self) -> int:
+        return self._processor.process.pid
+
+    def run_for(self, duration_s: float) -> None:
+        end_s = time.monotonic() + duration_s
+        while (left_s := end_s - time.monotonic()) > 0:
+            if not self._turn(left_s):
+                # A process that was killed has lost its power; one that ended has been reset.
+                killed = self._processor.process.wait() < 0
+                self.restart("power" if killed else "restart")
+            elif self.hardware.watchdog_bites():
+                self.restart("watchdog")
+
+    def restart(self, cause: str) -> None:
+        self._stop()
+        note = os.pread(self._notes.fileno(), 1, 0)
+        self._start_cause = cause
+        self._start_note = note[0] if note and cause == "watchdog" else 0
+        time.sleep(_RESTART_PAUSE_S)
+        self._start()
+
+    def _claim_state(self, stack: ExitStack) -> Path:
+        if self._state is None:
+            return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tankmass-")))
+        if self._state.exists() and not self._state.is_dir():
+            raise RefusalError(f"{self._state} is a file: --state takes a folder")
+        self._state.mkdir(parents=True, exist_ok=True)
+        lock = os.open(self._state, os.O_RDONLY)
+        stack.callback(os.close, lock)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RefusalError(f"another simulator is using {self._state}") from None
+        return self._state.resolve()
+
+    def _start(self) -> None:
+        self.hardware.reset()
+        ports = [self.modbus.board_end, *(bus.board_end for bus in self._buses.values())]
+        for port in ports:
+            _drain(port)  # a board that is off hears nothing
+        self._processor = Processor(
+            self._image, self.repl.board_end, [*ports, self._notes.fileno()]
+        )
+
+    def _stop(self) -> None:
+        self._processor.stop()
+
+    def _await_service(self) -> None:
+        """By the second feeding of the watchdog, each tank has had its first cycle."""
+        deadline_s = time.monotonic() + _START_TIMEOUT_S
+        while self._feeds < 2:
+            running = self._turn(0.1)
+            console = _drain(self.repl.outer_end).decode(errors="replace")
+            if not running or "Error" in console or time.monotonic() > deadline_s:
+                time.sleep(_RESTART_PAUSE_S)
+                console += _drain(self.repl.outer_end).decode(errors="replace")
+                raise RefusalError(f"the firmware didn't start:\n{console}")
+
+    def _turn(self, longest_s: float) -> bool:
+        """Returns whether the firmware still runs."""
+        if self._arrivals:
+            longest_s = min(longest_s, max(self._arrivals[0][0] - time.monotonic(), 0))
+        link = self._processor.link.fileno()
+        lines = {bus.outer_end: self.plant.lines[name] for name, bus in self._buses.items()}
+        ready = select.select([link, *lines], [], [], min(longest_s, 0.5))[0]
+        now_s = time.monotonic()
+        self.plant.advance(now_s - self._began_s)
+        for descriptor in lines.keys() & ready:
+            for delay_s, data in lines[descriptor].hear(_drain(descriptor)):
+                heapq.heappush(self._arrivals, (now_s + delay_s, descriptor, data))
+        while self._arrivals and self._arrivals[0][0] <= now_s:
+            _, descriptor, data = heapq.heappop(self._arrivals)
+            with suppress(BlockingIOError):
+                os.write(descriptor, data)
+        if link not in ready:
+            return self._processor.process.poll() is None
+        calls = self.hardware.calls | {"wiring": self._wiring, "feed_watchdog": self._feed}
+        return self._processor.serve_call(calls)
+
+    def _feed(self) -> None:
+        self._feeds += 1
+        self.hardware.calls["feed_watchdog"]()
+
+    def _wiring(self) -> dict[str, Any]:
+        return {
+            "virtual_time": False,
+            "host": self.modbus.board_end,
+            "buses": {name: bus.board_end for name, bus in self._buses.items()},
+            "notes": self._notes.fileno(),
+            "start_cause": self._start_cause,
+            "start_note": self._start_note,
+        }

@@ -1,0 +1,147 @@
+"""A site with its tables packed, and its settings in the form that the device reads."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tankmass.storage import envelope
+from tankmass.storage import site as stored_site
+from tankmass.storage.fingerprint import fingerprint
+from tankmass_host.errors import RefusalError
+from tankmass_host.site.model import Site, Tank
+from tankmass_host.site.reading import read_toml
+from tankmass_host.site.section import fixed
+from tankmass_host.site.sources import Source
+from tankmass_host.tables.load import LoadedTable
+
+Settings = dict[str, Any]
+
+# A section, and a setting's old and new value together, must each fit a line of the journal.
+_MAX_SECTION_BYTES = 3600
+_MAX_SETTING_BYTES = 1800
+
+
+@dataclass(frozen=True)
+class CompiledSite:
+    site: Site
+    folder: Path
+    tables: list[LoadedTable]  # by tank
+    sections: list[tuple[str, Settings]]
+    modules: set[str]  # of the core, that the device imports by name
+
+    def warnings(self) -> list[str]:
+        pairs = zip(self.site.tank, self.tables, strict=True)
+        return [f"tank {tank.name}: {text}" for tank, table in pairs for text in table.warnings]
+
+    def stored(self, code: Settings) -> bytes:
+        """The device's site file. `code` comes first, where the loader looks for its checksum."""
+        lines = [_line(section) for section in [("code", code), *self.sections]]
+        return b"".join(envelope.wrap(stored_site.KIND, lines))
+
+
+def compile_site(path: Path) -> CompiledSite:
+    """Checks all that can be checked without the device."""
+    site = read_toml(path, Site)
+    try:
+        return compile_model(site, path.parent)
+    except RefusalError as error:
+        raise RefusalError(f"{path}: {error}") from error
+
+
+def compile_model(site: Site, folder: Path) -> CompiledSite:
+    limits = _channel_limits(site, folder)
+    tables = [_load_table(tank, folder) for tank in site.tank]
+    instruments = [each for each in site.instrument if each.name in limits]
+    buses = [bus for bus in site.bus if any(each.bus == bus.name for each in instruments)]
+
+    device = site.device.settings() | {"outputs": [output.mask() for output in site.output]}
+    sections = [("device", device), *(("bus", bus.settings()) for bus in buses)]
+    for each in instruments:
+        channels = limits[each.name]
+        sections.append(("instrument", each.settings(channels, folder) | {"channels": channels}))
+    sections += [("tank", _tank_settings(*pair)) for pair in zip(site.tank, tables, strict=True)]
+    for kind, settings in sections:
+        longest = max(len(_line(value)) for value in settings.values())
+        if longest > _MAX_SETTING_BYTES or len(_line(settings)) > _MAX_SECTION_BYTES:
+            raise RefusalError(f"{kind} {settings['name']} is too long: shorten the names in it")
+
+    modules = {f"tankmass.instruments.{bus.driver()}" for bus in buses}
+    modules.update(*(tank.method_modules() for tank in site.tank))
+    return CompiledSite(site, folder, tables, sections, modules)
+
+
+def _load_table(tank: Tank, folder: Path) -> LoadedTable:
+    try:
+        return tank.load_table(folder)
+    except RefusalError as error:
+        raise RefusalError(f"tank {tank.name}, table: {error}") from error
+
+
+def _channel_limits(site: Site, folder: Path) -> dict[str, dict[str, list[int]]]:
+    """The checks of each channel that a tank uses, by instrument."""
+    limits: dict[str, dict[str, list[int]]] = {}
+    for tank in site.tank:
+        used = set()
+        for key, source in tank.sources():
+            instrument, channel = source.channel.split(".")
+            try:
+                own = _limits_of(source, site, folder)
+                if source.channel in used:
+                    raise RefusalError(f"the tank uses {source.channel} twice")
+                if limits.setdefault(instrument, {}).setdefault(channel, own) != own:
+                    raise RefusalError(f"another tank uses {source.channel} with other checks")
+            except RefusalError as error:
+                raise RefusalError(f"tank {tank.name}, {key}: {error}") from error
+            used.add(source.channel)
+    return limits
+
+
+def _limits_of(source: Source, site: Site, folder: Path) -> list[int]:
+    name, channel = source.channel.split(".")
+    instruments = {instrument.name: instrument for instrument in site.instrument}
+    if name not in instruments:
+        known = ", ".join(instruments) or "none"
+        raise RefusalError(f"no [[instrument]] is named {name}; the site has {known}")
+    quantity = instruments[name].quantity(channel, folder)
+    if quantity != source.quantity:
+        raise RefusalError(f"{source.channel} gives a {quantity}, and not a {source.quantity}")
+    bus = next(bus for bus in site.bus if bus.name == instruments[name].bus)
+    return source.limits(bus.usual_age_s())
+
+
+def _tank_settings(tank: Tank, table: LoadedTable) -> Settings:
+    method, sources = tank.method_settings(), tank.source_settings()
+    table_checksum = fingerprint([table.packed])
+    transfers = {"step_um": fixed(tank.transfers.step_mm, 3), "quiet_s": tank.transfers.quiet_s}
+    if tank.alarms.loss_kg:
+        transfers["loss_kg"] = tank.alarms.loss_kg
+    entries = tank.site_entries()
+    density = [value for key, value in entries.items() if key.startswith("density")]
+    ballast = [value for key, value in entries.items() if not key.startswith("density")]
+    return {
+        "name": tank.name,
+        "table": table_checksum,
+        "method": method,
+        "sources": sources,
+        "entries": entries,
+        "alarms": tank.alarms.settings(),
+        "transfers": transfers,
+        # Masses are comparable while this stays the same.
+        "basis": _checksum(table_checksum, method, sources),
+        # Each group of the operator's entries lasts while its basis stays the same.
+        "bases": {
+            "density": _checksum(tank.product, density),
+            "ballast": _checksum(tank.product, ballast),
+            "offsets": _checksum(*(sources.get(key) for key in ("level", "ullage", "water"))),
+        },
+    }
+
+
+def _checksum(*values: object) -> str:
+    return fingerprint([json.dumps(values, sort_keys=True).encode()])
+
+
+def _line(value: object) -> bytes:
+    """Not escaped: MicroPython would read a surrogate pair as two characters."""
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False).encode() + b"\n"

@@ -1,0 +1,28 @@
+"""The `[device]` section: the board, and how it answers on the plant's bus."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from tankmass.storage.site import FACTORY_DEVICE
+from tankmass_host.site.names import Title
+from tankmass_host.site.section import Section
+
+Baud = Literal[1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115200]
+Parity = Literal["none", "even", "odd"]
+
+
+class DeviceSection(Section):
+    board: Literal["pico", "esp32", "unix"]
+    name: Title = FACTORY_DEVICE["name"]
+    address: Annotated[int, Field(ge=1, le=247)] = FACTORY_DEVICE["address"]
+    baud: Baud = FACTORY_DEVICE["baud"]
+    parity: Parity = FACTORY_DEVICE["parity"]
+    stop_bits: Literal[1, 2] = FACTORY_DEVICE["stop_bits"]
+    byte_order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = FACTORY_DEVICE["byte_order"]
+    echo: bool = FACTORY_DEVICE["echo"]
+    read_only: bool = FACTORY_DEVICE["read_only"]
+    journal_kb: Annotated[int, Field(ge=32, le=4096)] = FACTORY_DEVICE["journal_kb"]
+
+    def settings(self) -> dict[str, Any]:
+        return self.model_dump()

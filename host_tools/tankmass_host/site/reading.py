@@ -1,0 +1,95 @@
+"""Reads a TOML file into a model, and explains each mistake by its key."""
+
+import difflib
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.sheets.text import read_text
+
+Model = TypeVar("Model", bound=BaseModel)
+
+MAX_BYTES = 2**20
+_MOST_MISTAKES = 10
+_SHOWN_CHARS = 60
+
+
+def read_toml(path: Path, model: type[Model]) -> Model:
+    return parse_toml(read_text(path, MAX_BYTES), model, str(path))
+
+
+def parse_toml(text: str, model: type[Model], title: str) -> Model:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise RefusalError(f"{title} is not valid TOML: {error}{_hint(str(error))}") from error
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        mistakes = [_explain(each, document, model) for each in error.errors()]
+        # A misspelt key comes first: it is the cause of the missing one.
+        mistakes.sort(key=lambda mistake: "unknown key" not in mistake)
+        lines = (f"{title}: {mistake}" for mistake in mistakes[:_MOST_MISTAKES])
+        raise RefusalError("\n".join(lines)) from error
+
+
+def _hint(message: str) -> str:
+    if "Unescaped" in message or "hex value" in message:
+        return ". Write a Windows path in 'single quotes', or with / for \\"
+    return ". Text goes in straight quotes, and numbers take a decimal point"
+
+
+def _explain(error: Mapping[str, Any], document: dict[str, Any], model: type[BaseModel]) -> str:
+    place = error["loc"]
+    if error["type"] == "extra_forbidden":
+        keys = _keys_at(model, place[:-1])
+        near = difflib.get_close_matches(str(place[-1]), keys, n=1)
+        advice = f"did you mean {near[0]}? " if near else ""
+        cause = f"unknown key; {advice}the keys here are {', '.join(keys)}"
+    elif error["type"] == "missing":
+        cause = "this key is required"
+    elif error["type"] == "value_error":
+        cause = str(error["ctx"]["error"])
+    else:
+        expected = error["msg"].replace("Input should", "it should").replace("dictionary", "table")
+        expected = expected.split(" or instance of")[0]
+        cause = f"{repr(error['input'])[:_SHOWN_CHARS]} is not allowed; {expected}"
+    return ": ".join([*filter(None, [", ".join(_describe(place, document))]), cause])
+
+
+def _describe(place: Sequence[str | int], document: dict[str, Any]) -> Iterator[str]:
+    """As in `tank 1 (RVS-1)`, `density.kg_m3`."""
+    keys: list[str] = []
+    value: Any = document
+    for step in place:
+        if isinstance(step, int) and isinstance(value, list):
+            value = value[step]
+            name = value.get("name") if isinstance(value, dict) else None
+            named = f" ({name[:_SHOWN_CHARS]})" if isinstance(name, str) else ""
+            yield f"{'.'.join(keys)} {step + 1}{named}"
+            keys = []
+        elif isinstance(value, dict):
+            keys.append(str(step))
+            value = value.get(step)
+    if keys:
+        yield ".".join(keys)
+
+
+def _keys_at(model: type[BaseModel], place: Sequence[str | int]) -> list[str]:
+    for step in place:
+        fields = {field.alias or name: field for name, field in model.model_fields.items()}
+        if step in fields:
+            model = next(_models_in(fields[str(step)].annotation), model)
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,162 @@
+"""The keys of a `[[tank]]` that say which instrument gives each reading."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from tankmass.modbus.register_map import THERMOMETERS
+from tankmass_host.calculations.procedures import EXPANSION_PPB
+from tankmass_host.site.measuring import Measuring
+from tankmass_host.site.section import Section, fixed
+
+Millimetres = Annotated[float, Field(ge=-100_000, le=100_000)]
+Celsius = Annotated[float, Field(ge=-273, le=1000)]
+Pascals = Annotated[float, Field(ge=-1e7, le=1e7)]
+
+
+class Source(Section):
+    """`from` is `instrument.channel`. The checks apply to the reading before its offset."""
+
+    quantity: ClassVar[str]
+    decimals: ClassVar[int]  # from the unit of the keys to the core's
+
+    channel: Annotated[str, Field(alias="from", pattern=r"^[^.]+\.[^.]+$")]
+    max_age_s: Annotated[float, Field(ge=1, le=600)] | None = None
+
+    def offset(self) -> float:
+        raise NotImplementedError
+
+    def checks(self) -> tuple[float, float, float]:
+        """The lowest and highest plausible reading, and its greatest change in a second."""
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        lowest, highest, _ = self.checks()
+        if lowest >= highest:
+            raise ValueError(f"the plausible range, {lowest:g} to {highest:g}, is empty")
+        return self
+
+    def limits(self, usual_age_s: float) -> list[int]:
+        age_ms = fixed(self.max_age_s or usual_age_s, 3)
+        return [*(fixed(value, self.decimals) for value in self.checks()), age_ms]
+
+    def settings(self) -> list[Any]:
+        return [self.channel, fixed(self.offset(), self.decimals)]
+
+
+class Length(Source):
+    quantity = "length"
+    decimals = 3
+
+    offset_mm: Millimetres = 0
+    min_mm: Millimetres = -1000
+    max_mm: Millimetres = 50_000
+    max_rate_mm_s: Annotated[float, Field(gt=0, le=100_000)] = 50
+
+    def offset(self) -> float:
+        return self.offset_mm
+
+    def checks(self) -> tuple[float, float, float]:
+        return self.min_mm, self.max_mm, self.max_rate_mm_s
+
+
+class Ullage(Length):
+    base_height_mm: Annotated[float, Field(gt=0, le=100_000)]  # from the datum to the hatch
+    flange_mm: Millimetres = 0  # from the hatch up to the gauge's zero
+
+
+class Water(Length):
+    none_below_mm: Millimetres = 0  # where a float rests when there is no water
+
+
+class Thermometer(Source):
+    quantity = "temperature"
+    decimals = 6
+
+    height_mm: Millimetres | None = None  # left out for a gauge's own mean over the product
+    offset_c: Annotated[float, Field(ge=-50, le=50)] = 0
+    min_c: Celsius = -70
+    max_c: Celsius = 200
+    max_rate_c_s: Annotated[float, Field(gt=0, le=1000)] = 1
+
+    def offset(self) -> float:
+        return self.offset_c
+
+    def checks(self) -> tuple[float, float, float]:
+        return self.min_c, self.max_c, self.max_rate_c_s
+
+
+class Pressure(Source):
+    quantity = "pressure"
+    decimals = 3
+
+    offset_pa: Pascals = 0
+    min_pa: Pascals = -10_000
+    max_pa: Pascals = 4_000_000
+    max_rate_pa_s: Annotated[float, Field(gt=0, le=1e7)] = 1000
+
+    def offset(self) -> float:
+        return self.offset_pa
+
+    def checks(self) -> tuple[float, float, float]:
+        return self.min_pa, self.max_pa, self.max_rate_pa_s
+
+
+class Sources(Measuring):
+    level: Length | None = None
+    ullage: Ullage | None = None
+    water: Water | None = None
+    thermometers: Annotated[list[Thermometer], Field(max_length=THERMOMETERS)] = []
+    immersion_mm: Annotated[float, Field(ge=0, le=2000)] = 50  # for a thermometer to count
+    pressure: Pressure | None = None
+    vapour_pressure: Pressure | None = None
+
+    @model_validator(mode="after")
+    def _check_sources(self) -> Self:
+        if (self.level is None) == (self.ullage is None):
+            raise ValueError('give either level or ullage, as in level = { from = "gauge.level" }')
+        if not self.thermometers:
+            raise ValueError('give thermometers, as in thermometers = [{ from = "gauge.temp1" }]')
+        if self.method != "static" and self.pressure is None:
+            raise ValueError(f'method "{self.method}" needs pressure = {{ from = "..." }}')
+        if self.method == "static" and self.vapour_pressure is not None:
+            raise ValueError('method "static" has no use for vapour_pressure')
+        return self
+
+    def by_ullage(self) -> bool:
+        return super().by_ullage() if self.level_by else bool(self.ullage) or super().by_ullage()
+
+    def sources(self) -> Iterator[tuple[str, Source]]:
+        """Each with its key."""
+        for key in ("level", "ullage", "water", "pressure", "vapour_pressure"):
+            if source := getattr(self, key):
+                yield key, source
+        for thermometer in self.thermometers:
+            yield "thermometers", thermometer
+
+    def source_settings(self) -> dict[str, Any]:
+        """The argument of the core's `Observer`."""
+        settings: dict[str, Any] = {
+            "level" if key == "ullage" else key: source.settings()
+            for key, source in self.sources()
+            if key != "thermometers"
+        }
+        if self.ullage:
+            wall_ppb, in_contact = EXPANSION_PPB[self.wall], self.gauge != "radar"
+            settings["ullage"] = [
+                int(in_contact),
+                fixed(self.ullage.base_height_mm, 3),
+                EXPANSION_PPB[self.gauge] - wall_ppb if in_contact else wall_ppb,
+                fixed(self.ullage.flange_mm, 3),
+            ]
+        return settings | {
+            "temps": [
+                [*each.settings(), None if each.height_mm is None else fixed(each.height_mm, 3)]
+                for each in self.thermometers
+            ],
+            "no_water_um": fixed(self.water.none_below_mm, 3) if self.water else 0,
+            "immersion_um": fixed(self.immersion_mm, 3),
+            "may_estimate": self.thin_layer_temp_error_c is not None,
+        }

@@ -1,0 +1,69 @@
+"""The firmware's source files, and which of them a site needs."""
+
+import ast
+import importlib.resources
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import tankmass
+
+_CORE = Path(tankmass.__file__).parent
+_CHECKOUT = _CORE.parent.parent
+_IN_CHECKOUT = (_CHECKOUT / "firmware/main.py").exists() and (_CHECKOUT / "boards").is_dir()
+_TOP = (
+    _CHECKOUT if _IN_CHECKOUT else Path(str(importlib.resources.files("tankmass_host"))) / "bundled"
+)
+
+LOADER = _TOP / "firmware/main.py"
+BOARDS = _TOP / "boards"
+_PACKAGES = {"tankmass": _CORE, "boards": BOARDS}
+
+
+def source_path(module: str) -> Path | None:
+    """None for what is not a module of the firmware."""
+    package, *parts = module.split(".")
+    if package not in _PACKAGES:
+        return None
+    path = _PACKAGES[package].joinpath(*parts)
+    candidates = (path / "__init__.py", path.with_suffix(".py"))
+    # A case-blind file system would take the class `Tank` for the module `tank`.
+    return next((each for each in candidates if each.is_file() and module.islower()), None)
+
+
+def device_source(module: str) -> str:
+    """Without what only the type checker reads: even a skipped import costs heap for its names."""
+    path = source_path(module)
+    if path is None:
+        raise ModuleNotFoundError(module)
+    text = path.read_text(encoding="utf-8")
+    return text.replace("\nTYPE_CHECKING = False\n", "\n\n").replace(
+        "if TYPE_CHECKING:", "if False:"
+    )
+
+
+def with_imports(modules: Iterable[str]) -> list[str]:
+    """These modules and all that they import of the firmware, in order of name."""
+    needed: set[str] = set()
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        if module not in needed:
+            needed.add(module)
+            named = [module.rpartition(".")[0], *imports(ast.parse(device_source(module)))]
+            waiting += filter(source_path, named)
+    return sorted(needed)
+
+
+def imports(node: ast.AST) -> Iterator[str]:
+    """Every dotted name that may be a module, apart from those under `if False`."""
+    children: Iterable[ast.AST] = ast.iter_child_nodes(node)
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom) and node.module:
+        yield node.module
+        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif isinstance(node, ast.If) and getattr(node.test, "value", None) is False:
+        children = node.orelse
+    for child in children:
+        if not isinstance(child, ast.expr):
+            yield from imports(child)
