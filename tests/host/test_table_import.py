@@ -44,6 +44,7 @@ def with_rates(rows):
     return [[*row, Decimal(at % 7 + 20) / 4] for at, row in enumerate(rows)]
 
 
+FRACTIONS = [[mm, Decimal(mm * 10).scaleb(-3)] for mm in range(1, 10)]
 FORM_HEAD = [
     ["Уровень", "Вместимость,", "Коэффициент", ""] * 2,
     ["наполнения,", "м3", "вместимости,", ""] * 2,
@@ -101,9 +102,10 @@ LAYOUTS = {
     ),
     "grid of two units": [["Volume, m3"], *files.grid(METRIC, "dm / cm", lambda cm: cm / 10)],
     "across": [[HEAD[0], *(row[0] for row in METRIC)], [HEAD[1], *(row[1] for row in METRIC)]],
+    "fractions below": [HEAD, *METRIC, [], ["mm", "m3"], *FRACTIONS],
     "fractions beside": [
         [*HEAD, "", "mm", "m3"],
-        *([*row, "", mm, Decimal(mm * 10).scaleb(-3)] for mm, row in enumerate(METRIC[:9], 1)),
+        *([*row, "", *fraction] for row, fraction in zip(METRIC, FRACTIONS, strict=False)),
         *METRIC[9:],
     ],
 }
@@ -211,6 +213,20 @@ def test_unqualified_gallons_are_warned_of(save):
     path = save([["inches", "gallons"], *([at, row[1]] for at, row in enumerate(ROWS))])
     assert "--volume-unit" in load_table(path).warnings[0]
     assert load_table(path, TableOptions(volume_unit="imp-gal")).warnings == []
+
+
+@pytest.mark.parametrize("slip", ["", "n/a", "#DIV/0!"])
+@pytest.mark.parametrize(("row", "column"), [(0, 0), (0, 1), (-1, 0), (-1, 1)])
+def test_half_a_row_at_either_end_is_not_lost_silently(save, row, column, slip):
+    lines = [list(line) for line in ROWS[20:-20]]
+    lines[row][column] = slip
+    (warning,) = load_table(save([["mm", "l"], *lines])).warnings
+    assert f"line {2 + row % len(lines)}," in warning
+
+
+@pytest.mark.parametrize("rows", [[(0, 0), (9000, 450_000)], [(1, 2), (3, 5), (900, 2000)]])
+def test_the_shortest_tables(save, rows):
+    assert_reads(save([["level_mm", "volume_l"], *rows]), rows)
 
 
 def test_uneven_steps(save):
@@ -477,6 +493,7 @@ def test_an_ullage_option_on_levels_is_refused(save):
         (b'{"0": 1, "10": ', "not valid JSON"),
         (b"[" * 100_000, "nested too deeply"),
         (b'{"level_mm": [0, 1, 2], "volume_l": [0, 1]}', "differ in length"),
+        (b'level_mm,volume_l\n0,0\n10,90\n"20,180\n30,270\n', "never closed"),
         (b"%PDF-1.7", "a PDF"),
         (b"PK\x03\x04 cut short", "damaged"),
         (bytes(range(256)), "not a text file"),

@@ -22,6 +22,7 @@ _SURE = "\t;|~"
 _RARE = ":=^#!*\\/&"
 _SPACES = {"  ": re.compile(r"[ \t]{2,}|\t"), " ": re.compile(r"[ \t]+")}
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_END = "\x01"  # a last line, which an open quote swallows with the rest
 _SAMPLE_LINES = 300
 _MAX_LINES = 1_000_000
 
@@ -35,12 +36,18 @@ def split_text(text: str, encoding: str, name: str) -> Sheet:
         separator, lines[0] = declared[1], ""
     else:
         separator = _find_separator(lines)
-    if text.count(separator) > MAX_CELLS and separator not in _SPACES:
-        raise RefusalError(f"{name} is over the limit of {MAX_CELLS} cells")
+    rows: list[list[Cell]] = []
+    cells = 0
+    unclosed = RefusalError(f"{name} has a quote that is never closed: remove it")
     try:
-        rows = list(_split(lines, separator))
+        for row in _split([*lines, _END], separator):
+            rows.append(row)
+            if (cells := cells + len(row)) > MAX_CELLS:
+                raise RefusalError(f"{name} is over the limit of {MAX_CELLS} cells")
     except csv.Error as error:
-        raise RefusalError(f"{name} has a quote that is never closed, or a huge cell") from error
+        raise unclosed from error
+    if rows.pop() != [_END]:
+        raise unclosed
     kind = f"{encoding} text, separated by {_NAMES.get(separator, repr(separator))}"
     return Sheet("", rows, kind, separator)
 

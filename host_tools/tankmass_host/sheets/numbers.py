@@ -11,7 +11,7 @@ from tankmass_host.errors import RefusalError
 
 _PLAIN = re.compile(r"-?\d{1,30}(?:\.\d{1,40})?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPING = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f'’", " ") | {"−": "-", "–": "-"})
+_GROUPING = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f'’", " ") | dict(zip("−–．，", "--.,", strict=True)))
 _FRACTION = re.compile(r"(?:(\d{1,6})[ -])?(\d{1,2})/(2|4|8|16|32|64)")
 _ONE_SIGN_FRACTION = re.compile(r"(\d{0,6}) ?([¼½¾⅛⅜⅝⅞])")
 

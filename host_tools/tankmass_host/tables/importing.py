@@ -9,6 +9,7 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
 from tankmass_host.tables.choosing import choose_table
 from tankmass_host.tables.fractions import Band, is_fraction_run, read_band
+from tankmass_host.tables.layouts.columns import lost_end_rows
 from tankmass_host.tables.layouts.finding import Found, find_runs
 from tankmass_host.tables.layouts.page import Run
 from tankmass_host.tables.options import TableOptions
@@ -59,6 +60,7 @@ def import_table(content: bytes, options: TableOptions) -> Imported:
     mark = find_mark(scaled, options)
     imported = Imported(scaled[runs[0]], warnings=warnings)
     imported.read_as = _describe(found, scaled, name, mark)
+    warnings += [f"the row at {place} lacks a number, and is left out" for place in lost_end_rows(runs)]
     step_mm = _course_step(scaled, mark)
     spans: dict[str, tuple[Decimal, Decimal]] = {}
     for run, scale in scaled.items():

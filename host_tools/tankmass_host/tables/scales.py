@@ -85,6 +85,8 @@ def find_mark(scaled: dict[Run, Scale], options: TableOptions) -> str:
     proofs = [cell for cell in marked[:: len(marked) // _SAMPLE_ROWS + 1] if not is_ambiguous(cell)]
     proved = decimal_mark(proofs)
     run = max(scaled, key=lambda run: len(run.readings))
+    if run.page.separator in (",", "json") and not any("," in cell for cell in marked):
+        return "."  # in these files a point never parts thousands
     sized = [mark for mark in ".," if _fits_a_tank(run, scaled[run], mark)]
     if proved and (len(proofs) > 2 or len(marked) < 10) and sized in ([], [proved], [".", ","]):
         return proved
@@ -100,7 +102,7 @@ def find_mark(scaled: dict[Run, Scale], options: TableOptions) -> str:
 
 
 def _mark_by_order(runs: list[Run], doubtful: str) -> str | None:
-    """Thousands show where 983 is followed by 1.362. Failing that, some files have a custom."""
+    """Thousands show where 983 is followed by 1.362."""
     own, other = (".", ",") if "." in doubtful else (",", ".")
     falls = {mark: _falls(runs, mark) for mark in ".,"}
     has_ungrouped = any(
@@ -110,9 +112,7 @@ def _mark_by_order(runs: list[Run], doubtful: str) -> str | None:
     )
     if falls[other] < falls[own] and not has_ungrouped:
         return other
-    if falls[own] < falls[other] or (own == "." and runs[0].page.separator in (",", "json")):
-        return own
-    return None
+    return own if falls[own] < falls[other] else None
 
 
 def _numbers(run: Run, mark: str) -> list[tuple[Decimal, Decimal]]:

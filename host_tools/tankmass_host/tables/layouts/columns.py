@@ -70,6 +70,7 @@ class ColumnReader:
                 pair.level.heading.level_unit or only_unit(level_units),
                 pair.volume.heading.volume_unit or self._shared_unit() or only_unit(volume_units),
                 is_ullage=pair.level.role is Role.ULLAGE,
+                level_column=None if pair.level_part else pair.level.index,
             )
             if page is not self._headed_page:  # another sheet may be another tank, in other units
                 run.level_unit, run.volume_unit = only_unit(level_units), only_unit(volume_units)
@@ -203,3 +204,26 @@ def _readings(page: Page, section: Section, pair: Pair) -> Iterator[Reading]:
             has_volume and is_mistyped(level)
         ):
             yield Reading(level, volume, row, volume_at)
+
+
+def lost_end_rows(runs: list[Run]) -> Iterator[str]:
+    """The places of half rows just outside the table. Inside it, they show as gaps."""
+    for run, outer in ((runs[0], runs[0].readings[:2]), (runs[-1], runs[-1].readings[:-3:-1])):
+        if run.level_column is not None and not run.level_range and len(outer) == 2:
+            end, inner = outer
+            row = 2 * end.row - inner.row
+            if _is_half_row(run.page, row, end.row, run.level_column, end.column):
+                yield run.page.place(row, end.column)
+
+
+def _is_half_row(page: Page, row: int, end: int, level_at: int, volume_at: int) -> bool:
+    """Whether the row has one of its two numbers, and that one carries the table on."""
+    if not 0 <= row < len(page.cells) or read_heading(page.text(row, level_at)).says_something:
+        return False
+    columns = [column for column in (level_at, volume_at) if page.number(row, column) is not None]
+    if len(columns) != 1 or sum(number is not None for number in page.numbers[row]) > 2:
+        return False
+    match page.column([row, end, 2 * end - row], columns[0]):
+        case [outer, last, inner] if last != inner:
+            return 0 < (outer - last) / (last - inner) < 2
+    return False

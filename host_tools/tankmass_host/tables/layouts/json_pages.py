@@ -7,7 +7,11 @@ from dataclasses import replace
 from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
 from tankmass_host.tables.layouts.page import Page, Reading, Run
+from tankmass_host.sheets.sheet import MAX_CELLS
+from tankmass_host.tables.pack import MAX_ROWS
 from tankmass_host.tables.units import MILLIMETRE
+
+_SHORT_ROW = 6
 
 
 class _Object(list[tuple[str, object]]):
@@ -29,9 +33,6 @@ def json_pages(node: object, path: tuple[str, ...] = (), notes: tuple[str, ...] 
     """`notes` are the texts of the objects around the node, such as "level_unit mm"."""
     if not isinstance(node, list) or not node or len(path) > 8:
         return []
-    members = (
-        node if isinstance(node, _Object) else [(str(at), item) for at, item in enumerate(node)]
-    )
     if isinstance(node, _Object):
         notes += tuple(f"{key} {text}" for key, text in _leaves(node, 2) if _is_text(text))
     if table := _as_table(node):
@@ -42,7 +43,9 @@ def json_pages(node: object, path: tuple[str, ...] = (), notes: tuple[str, ...] 
             return f"{names[row]} of {where!r}" if where else names[row]
 
         return [Page(cells, place, separator="json", titles=[*notes[-20:], *path])]
-    return [page for key, child in members for page in json_pages(child, (*path, key), notes)]
+    members = node if isinstance(node, _Object) else enumerate(node, 1)
+    inner = ((str(key), child) for key, child in members if isinstance(child, list))
+    return [page for key, child in inner for page in json_pages(child, (*path, key), notes)]
 
 
 def fraction_bands(node: object) -> list[Run]:
@@ -85,11 +88,16 @@ def _as_table(node: list[object]) -> tuple[list[list[object]], list[str]] | None
 
 
 def _are_rows(items: list[object]) -> bool:
-    """Rows hold values; a list of tanks holds tables."""
-    first = items[0]
-    if not isinstance(first, _Object):
-        return not isinstance(first, list) or _is_flat(first)
-    return not json_pages(first) and not any(type(v) is list and json_pages(v) for _, v in first)
+    """A table has more rows than a row has values; a list of tanks has fewer."""
+    most = max(len(items), _SHORT_ROW)
+    pending, values = [items[0]], 0
+    while pending and values <= most:
+        item = pending.pop()
+        if isinstance(item, list):
+            pending += [value for _, value in item] if isinstance(item, _Object) else item
+        else:
+            values += 1
+    return values <= most
 
 
 def _record(value: object) -> list[tuple[str, object]]:
@@ -100,7 +108,9 @@ def _record(value: object) -> list[tuple[str, object]]:
 
 
 def _tabulate(records: list[list[tuple[str, object]]]) -> list[list[object]]:
-    keys = list(dict.fromkeys(key for record in records for key, _ in record))[:256]
+    keys = list(dict.fromkeys(key for record in records for key, _ in record))
+    if len(records) > MAX_ROWS or len(keys) * len(records) > MAX_CELLS:
+        raise RefusalError(f"it is over the limit of {MAX_ROWS} rows or {MAX_CELLS} values")
     rows: list[list[object]] = [[key.strip() for key in keys]]
     for record in map(dict, records):
         rows.append(["" if record.get(key) is None else record[key] for key in keys])

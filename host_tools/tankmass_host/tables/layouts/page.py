@@ -100,6 +100,7 @@ class Run:
     volume_unit: Unit | None = None
     level_divisor: Decimal = Decimal(1)  # the levels are in this fraction of their unit
     is_ullage: bool = False
+    level_column: int | None = None  # where levels have a column of their own
     # The first and the last level, where a sheet gives only those. Readings are then numbered.
     level_range: tuple[object, object] | None = None
     # The same for a fraction table that holds only between two levels.

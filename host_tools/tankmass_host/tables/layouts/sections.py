@@ -121,4 +121,4 @@ def _numbers_the_columns(page: Page, section: Section) -> bool:
     first, second = ([n for n in page.numbers[row] if n is not None] for row in section.rows[:2])
     if not section.above or first != list(range(1, len(first) + 1)) or len(first) < 2:
         return False
-    return second[:1] != [2]
+    return len(first) > 2 or not (second and 1 < second[0] <= 10)  # or it is 2 L at 1 cm
