@@ -4,6 +4,7 @@ import json
 import random
 from decimal import Decimal
 from fractions import Fraction
+from itertools import zip_longest
 
 import pytest
 
@@ -101,6 +102,13 @@ LAYOUTS = {
         METRIC, "m / m3", lambda cm: cm / 100, [Decimal(n) / 100 for n in range(10)]
     ),
     "grid of two units": [["Volume, m3"], *files.grid(METRIC, "dm / cm", lambda cm: cm / 10)],
+    "grid with units across": [["m3", *(f"{n} cm" for n in range(10))], *files.grid(METRIC, "")[1:]],
+    "grid turned": [*map(list, zip_longest(*files.grid(METRIC, "cm / m3"), fillvalue=""))],
+    "a title for each course": [
+        HEAD,
+        *(line for n, rows in enumerate(files.chunks(METRIC, 50), 1) for line in [["Course", n], *rows]),
+    ],
+    "fractions under a title": [HEAD, *METRIC, ["Fractions"], *FRACTIONS],
     "across": [[HEAD[0], *(row[0] for row in METRIC)], [HEAD[1], *(row[1] for row in METRIC)]],
     "fractions below": [HEAD, *METRIC, [], ["mm", "m3"], *FRACTIONS],
     "fractions beside": [
@@ -248,6 +256,7 @@ def test_a_programs_binary_noise_is_dropped(save):
         ([{"volume_l": volume, "level_mm": level, "id": 3} for level, volume in ROWS], {}),
         ([{"level_cm": str(a), "volume_m3": str(b)} for a, b in METRIC], {}),
         ({"level_mm": [row[0] for row in ROWS], "volume_l": [row[1] for row in ROWS]}, {}),
+        ({name: dict(enumerate(c)) for name, *c in zip(["level_mm", "volume_l"], *ROWS, strict=True)}, {}),
         ({"name": "T-1", "level_unit": "mm", "volume_unit": "L", "rows": ROWS}, {}),
         ({"units": {"level": "mm", "volume": "l"}, "table": {str(a): b for a, b in ROWS}}, {}),
         ({"A": ROWS, "B": horizontal(1320, 7)}, {"tank": "a", **MM_L}),
@@ -464,6 +473,23 @@ def test_a_separator_inside_numbers_is_refused(tmp_path, separator, mark, groupi
     path = tmp_path / "table.csv"
     path.write_text("\n".join([f"level_mm{separator}volume_l", *lines]))
     assert "beyond the last heading" in refusal(path)
+    path.write_text("\n".join(lines))
+    assert "stands inside numbers" in refusal(path, level_column="A", column="B", **MM_L)
+
+
+def test_a_short_row_among_spaces_is_refused(save):
+    lines = files.grid(METRIC, "cm/m3")
+    lines[1][1:4] = []
+    assert "line 2, column 1 is short" in refusal(save(lines, separator="  "))
+
+
+def test_other_sheets_of_numbers(tmp_path):
+    courses = [["Course", "Height, mm", "Volume, m3"], *([n, 660, 6] for n in range(1, 5))]
+    upper = [[*row, "checked"] for row in METRIC[70:]]
+    sheets = {"Courses": courses, "Low": [HEAD, *METRIC[:70]], "High": upper}
+    assert_reads(files.by_xlwt(tmp_path, sheets))
+    sheets["High"] = with_rates(METRIC[70:])
+    assert "sheet 'High' has rows" in load_table(files.by_xlwt(tmp_path, sheets)).warnings[0]
 
 
 def test_an_option_outranks_the_heading_with_a_warning(save):
@@ -489,7 +515,7 @@ def test_an_ullage_option_on_levels_is_refused(save):
         (b"level_mm,volume_l\n0,5\n", "fewer than two rows"),
         (b"Dear Sir,\nplease find the table attached.\n", "no rows"),
         (b"level_mm,volume_l\n0,-5\n10,5\n", "below zero"),
-        (b"level_mm,volume_l\n0,5\n1e30,1e90\n", "outside the limits"),
+        (b"level_mm,volume_l\n0,5\n1e12,1e15\n", "outside the limits"),
         (b'{"0": 1, "10": ', "not valid JSON"),
         (b"[" * 100_000, "nested too deeply"),
         (b'{"level_mm": [0, 1, 2], "volume_l": [0, 1]}', "differ in length"),

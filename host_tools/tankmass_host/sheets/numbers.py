@@ -9,9 +9,12 @@ from decimal import Decimal
 
 from tankmass_host.errors import RefusalError
 
+_MAX_DIGITS = 18  # before the mark; no quantity has more
 _PLAIN = re.compile(r"-?\d{1,30}(?:\.\d{1,40})?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPING = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f'’", " ") | dict(zip("−–．，", "--.,", strict=True)))
+_GROUPING = str.maketrans(
+    dict.fromkeys("\u00a0\u2007\u2009\u202f'’", " ") | dict(zip("−–．，", "--.,", strict=True))
+)
 _FRACTION = re.compile(r"(?:(\d{1,6})[ -])?(\d{1,2})/(2|4|8|16|32|64)")
 _ONE_SIGN_FRACTION = re.compile(r"(\d{0,6}) ?([¼½¾⅛⅜⅝⅞])")
 
@@ -38,6 +41,11 @@ def parse_number(cell: object, mark: str | None = None) -> Decimal | None:
     `mark` is the file's decimal mark, "." or ",", from `decimal_mark`. It matters only for the
     likes of 1,234 and 1.234. Without it the point is decimal, and the comma is refused.
     """
+    number = _parse(cell, mark)
+    return number if number is None or number.adjusted() < _MAX_DIGITS else None
+
+
+def _parse(cell: object, mark: str | None) -> Decimal | None:
     if isinstance(cell, str):
         if mark != "," and _PLAIN.fullmatch(cell):
             return Decimal(cell)

@@ -159,7 +159,7 @@ def _gaps(rows: list[Entry], unit_l: Decimal) -> Iterator[_Gap]:
         usual = min(beside)
         sides = steps[max(at - _GAP_SIDE, 0) : at], steps[at + 1 : at + 1 + _GAP_SIDE]
         is_even = all(side.count(usual) >= len(side) * 0.7 for side in sides)
-        if step % usual or not is_even or sum(map(len, sides)) < _GAP_SIDE:
+        if not is_even or step % usual or sum(map(len, sides)) < _GAP_SIDE:
             continue
         low, high, missing = rows[at], rows[at + 1], int(step / usual) - 1
         what = "the row is missing"

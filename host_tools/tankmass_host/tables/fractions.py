@@ -1,5 +1,6 @@
 """Millimetre-fraction tables: the volumes to add for 1 to 9 mm above a centimetre's row."""
 
+import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,6 +17,7 @@ from tankmass_host.tables.scales import Scale, find_mark
 from tankmass_host.tables.units import MILLIMETRE
 
 _STEP_MM = 10
+_TITLE = re.compile("fraction|millimet|миллиметр", re.IGNORECASE)
 _EVERYWHERE = Decimal("-Infinity"), Decimal("Infinity")
 _MISFIT = Decimal("0.2")  # of the table's own rise
 
@@ -31,7 +33,8 @@ def is_fraction_run(run: Run, runs: list[Run]) -> bool:
     """Nine rows for 1 to 9 mm, which aren't the start of a table in steps of a millimetre."""
     if run.band:
         return True
-    if not 9 <= len(run.readings) <= 11 or run.level_unit not in (None, MILLIMETRE):
+    is_titled = any(_TITLE.search(title) for title in run.titles)
+    if not 9 <= len(run.readings) <= 11 or not (is_titled or run.level_unit in (None, MILLIMETRE)):
         return False
     levels = [parse_number(reading.level, ".") for reading in run.readings]
     if run.level_range or [level for level in levels if level not in (0, 10)] != [*range(1, 10)]:

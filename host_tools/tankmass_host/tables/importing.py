@@ -17,6 +17,8 @@ from tankmass_host.tables.pack import MAX_ROWS
 from tankmass_host.tables.problems import Entry, Problem, plain
 from tankmass_host.tables.scales import Scale, find_mark, scales
 
+_WILDEST_LEVEL_MM = 10**9
+_LEVEL_DECIMALS = 6  # of a millimetre: enough for a 64th of an inch
 _BEFORE_NOISE = Context(prec=14)
 _TYPED = Context(prec=11)
 
@@ -50,7 +52,8 @@ def import_table(content: bytes, options: TableOptions) -> Imported:
             "it holds only millimetre fractions: give it beside its table, with "
             + options.name("fractions")
             if fractions
-            else "it has no rows of levels and volumes: a table needs a column of each"
+            else "it has no rows of levels and volumes: a table needs a column of each. If it has "
+            f"them, name them with {options.name('level_column')} and {options.name('column')}"
         )
     runs, name = choose_table(runs, options)
     if sum(len(run.readings) for run in runs) > MAX_ROWS:
@@ -60,7 +63,13 @@ def import_table(content: bytes, options: TableOptions) -> Imported:
     mark = find_mark(scaled, options)
     imported = Imported(scaled[runs[0]], warnings=warnings)
     imported.read_as = _describe(found, scaled, name, mark)
-    warnings += [f"the row at {place} lacks a number, and is left out" for place in lost_end_rows(runs)]
+    warnings += [
+        f"the row at {place} lacks a number, and is left out" for place in lost_end_rows(runs)
+    ]
+    warnings += [
+        f"sheet {sheet!r} has rows of numbers that are not read as part of the table"
+        for sheet in found.unread
+    ]
     step_mm = _course_step(scaled, mark)
     spans: dict[str, tuple[Decimal, Decimal]] = {}
     for run, scale in scaled.items():
@@ -122,6 +131,9 @@ def _add_run(
     for level_cell, volume_cell, row, column in run.readings:
         level, volume = parse_number(level_cell, mark), parse_number(volume_cell, mark)
         level_mm = _stated(level) * mm + offset_mm
+        if abs(level_mm) > _WILDEST_LEVEL_MM:
+            raise RefusalError(f"the level of {run.page.place(row, column)} is outside the limits")
+        level_mm = round(level_mm, _LEVEL_DECIMALS)
         entry = Entry(level_mm, _stated(volume) * litres, run.page, row, column)
         if level is None or volume is None:
             text = str(level_cell if level is None else volume_cell)[:40]

@@ -1,7 +1,9 @@
 """Tables in columns: one pair or several side by side, over pages, or a sheet for each course."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from tankmass_host.errors import RefusalError
 from tankmass_host.tables.layouts.headings import (
@@ -20,6 +22,7 @@ from tankmass_host.tables.units import MILLIMETRE, Unit, only_unit
 MAX_COLUMNS = 256
 
 _FRACTIONS = 9
+_TAIL = re.compile(r"0\d\d")
 
 
 class ColumnReader:
@@ -37,7 +40,7 @@ class ColumnReader:
         for at, (section, headings) in enumerate(zip(found, headed, strict=True)):
             if not _names_a_table(headings):
                 if self._pairs and self._continues(page, section, headings):
-                    if at or headings.keys() <= self._headings.keys():  # else another kind of sheet
+                    if at or all(c.index in self._headings for c in _columns(page, section, headings)):
                         yield from self._section_runs(page, section)
                     continue
                 if len(section.rows) < 3 and any(len(s.rows) > 2 for s in found[at : at + 9]):
@@ -60,7 +63,7 @@ class ColumnReader:
     def _section_runs(self, page: Page, section: Section) -> Iterator[Run]:
         level_units, volume_units = stated_units([*page.titles, *map(page.line, section.above)])
         starts = [min(pair.level.index, pair.volume.index) for pair in self._pairs]
-        for pair, start, end in zip(self._pairs, starts, [*starts[1:], MAX_COLUMNS], strict=True):
+        for pair, (start, end) in zip(self._pairs, pairwise([*starts, MAX_COLUMNS]), strict=True):
             span = range(start if start != starts[0] else 0, end) if len(starts) > 1 else None
             run = Run(
                 page,
@@ -127,7 +130,14 @@ def _refuse_split_numbers(
     page: Page, section: Section, columns: list[Column], headings: dict[int, Heading]
 ) -> None:
     """In "120,4,375" the separator is also the decimal mark, or parts the thousands."""
-    if page.separator not in (",", " ") or not section.above:
+    if page.separator not in (",", " "):
+        return
+    for column in columns[2:] if not any(c.heading.text for c in columns) else []:
+        tails = [page.text(row, column.index) for row in section.rows]
+        if all(len(tail) in (0, 3) for tail in tails) and any(_TAIL.fullmatch(t) for t in tails):
+            row = section.rows[next(at for at, tail in enumerate(tails) if _TAIL.fullmatch(tail))]
+            raise _split_number(page, row, column.index, "what looks like the end of a number")
+    if not section.above:
         return
     named = [column for column, heading in headings.items() if heading.text]
     if page.separator == " ":
@@ -138,10 +148,13 @@ def _refuse_split_numbers(
     if len(columns) > 3 and carries_on(columns[0], Column(width, Heading(), beyond)):
         return  # further pairs, under the first one's heading
     row = next(row for row in section.rows if page.number(row, width) is not None)
-    raise RefusalError(
-        f"{page.place(row, width)} holds a number beyond the last heading, as when "
-        f"{page.separator!r} both parts the columns and stands inside numbers: save the file with "
-        "semicolons, or give that column a heading"
+    raise _split_number(page, row, width, "a number beyond the last heading")
+
+
+def _split_number(page: Page, row: int, column: int, what: str) -> RefusalError:
+    return RefusalError(
+        f"{page.place(row, column)} holds {what}, as when {page.separator!r} both parts the "
+        "columns and stands inside numbers: save the file with semicolons between its columns"
     )
 
 
@@ -218,7 +231,7 @@ def lost_end_rows(runs: list[Run]) -> Iterator[str]:
 
 def _is_half_row(page: Page, row: int, end: int, level_at: int, volume_at: int) -> bool:
     """Whether the row has one of its two numbers, and that one carries the table on."""
-    if not 0 <= row < len(page.cells) or read_heading(page.text(row, level_at)).says_something:
+    if not 0 <= row < len(page.cells) or sum(map(str.isalpha, page.text(row, level_at))) > 5:
         return False
     columns = [column for column in (level_at, volume_at) if page.number(row, column) is not None]
     if len(columns) != 1 or sum(number is not None for number in page.numbers[row]) > 2:

@@ -14,6 +14,7 @@ from tankmass_host.tables.options import TableOptions
 from tankmass_host.tables.pack import MAX_ROWS
 
 _MAX_LINES = MAX_ROWS + MAX_ROWS // 5  # room for titles and repeated headings
+_FEW_ROWS = 15
 
 
 @dataclass
@@ -21,6 +22,7 @@ class Found:
     kind: str
     runs: list[Run] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # sheets
+    unread: list[str] = field(default_factory=list)  # those of them that are full of numbers
 
 
 def find_runs(content: bytes, options: TableOptions) -> Found:
@@ -34,7 +36,7 @@ def find_runs(content: bytes, options: TableOptions) -> Found:
     _check_size(sum(len(sheet.rows) for sheet in chosen))
     found = Found(sheets[0].kind if sheets else "workbook")
     reader = ColumnReader(options)
-    doubts: list[RefusalError] = []
+    numeric = []
     for sheet in chosen:
         page = Page(sheet.rows, sheet.place, sheet=sheet.name, separator=sheet.separator)
         try:
@@ -42,12 +44,13 @@ def find_runs(content: bytes, options: TableOptions) -> Found:
         except RefusalError as error:
             where = f"on sheet {sheet.name!r}, " if len(chosen) > 1 else ""
             hint = f"; or choose a sheet with {options.name('sheet')}" if where else ""
-            doubts.append(RefusalError(f"{where}{error}{hint}"))
-    if doubts:
-        raise doubts[0]
+            raise RefusalError(f"{where}{error}{hint}") from error
+        if sum(len(row) - row.count(None) > 1 for row in page.numbers[:200]) > _FEW_ROWS:
+            numeric.append(sheet.name)
     found.runs = _without_strays(found.runs)
     used = {run.page.sheet for run in found.runs}
     found.passed_over = [sheet.name for sheet in sheets if sheet.rows and sheet.name not in used]
+    found.unread = [name for name in numeric if name not in used]
     return found
 
 
@@ -71,7 +74,10 @@ def _json_runs(text: str, encoding: str, options: TableOptions) -> Found:
 def _page_runs(page: Page, reader: ColumnReader) -> list[Run]:
     if _runs_across(page):
         page = page.transposed()
-    return [run for run in grid_runs(page) or reader.runs(page) if run.readings]
+    runs = grid_runs(page)
+    if not runs and len(page.cells) <= 2 * _FEW_ROWS and page.cells:  # tens across, units down
+        runs = grid_runs(page.transposed())
+    return [run for run in runs or reader.runs(page) if run.readings]
 
 
 def _runs_across(page: Page) -> bool:
@@ -84,13 +90,17 @@ def _runs_across(page: Page) -> bool:
 
 
 def _without_strays(runs: list[Run]) -> list[Run]:
-    """A title sheet has a few numbers side by side too, but names no unit over them."""
-    rows: dict[str, int] = {}
+    """A title sheet has numbers side by side too, as has a list of courses all of one height."""
+    by_sheet: dict[str, list[Run]] = {}
     for run in runs:
-        rows[run.page.sheet] = rows.get(run.page.sheet, 0) + len(run.readings)
-    if max(rows.values(), default=0) < 10:
-        return runs
-    return [run for run in runs if rows[run.page.sheet] > 3 or run.level_unit]
+        by_sheet.setdefault(run.page.sheet, []).append(run)
+    strays = set()
+    for sheet, own in by_sheet.items():
+        levels = [reading.level for run in own for reading in run.readings]
+        is_few = len(levels) <= 3 and not any(run.level_unit for run in own)
+        if is_few or (len(levels) <= _FEW_ROWS and len(set(levels)) * 2 <= len(levels)):
+            strays.add(sheet)
+    return [run for run in runs if run.page.sheet not in strays] or runs
 
 
 def _chosen_sheets(sheets: list[Sheet], options: TableOptions) -> list[Sheet]:

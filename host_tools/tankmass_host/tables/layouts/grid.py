@@ -5,10 +5,11 @@ from decimal import Decimal
 from itertools import pairwise
 from statistics import median_low
 
+from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
 from tankmass_host.tables.layouts.headings import Role, read_heading, stated_units
-from tankmass_host.tables.layouts.page import Page, Reading, Run, is_mistyped, is_words
-from tankmass_host.tables.units import Unit, only_unit, plain_words, units_in
+from tankmass_host.tables.layouts.page import Page, Reading, Run, is_mistyped, is_words, split_unit
+from tankmass_host.tables.units import LEVEL_UNITS, Unit, only_unit, plain_words, units_in
 
 _MIN_OFFSETS = 4
 _MAX_OFFSETS = 100
@@ -69,6 +70,8 @@ def _offsets(page: Page, row: int, like: Offsets) -> Offsets:
 
 
 def _numbers_in(cell: object) -> list[Decimal]:
+    if split := split_unit(cell):
+        cell = split[0]
     parts = [parse_number(part, ".") for part in str(cell).split()[:_MAX_OFFSETS]]
     return [] if None in parts else [part for part in parts if part is not None]
 
@@ -133,11 +136,14 @@ def _run(
         for label, cells in rows
         for offset, reading in cells
     ]
+    _refuse_short_rows(page, offsets, rows)
     titles, corner = [], []
+    across = None
     for row in above:
         words = " ".join(str(cell) for cell in page.cells[row] if is_words(cell))
         if _offsets(page, row, like=offsets):
             corner.append(words)
+            across = split_unit(page.cell(row, max(offsets)))
         else:
             titles.append(page.line(row))
     level_units, volume_units = stated_units(page.titles + titles)
@@ -150,10 +156,29 @@ def _run(
         page, "a grid", readings, titles, _label_unit(level_units, ratio), level_divisor=ratio
     )
     run.volume_unit = only_unit(volume_units)
+    if across:
+        run.level_unit = only_unit([u for u in LEVEL_UNITS if u.size == ratio * across[1].size])
     run.is_ullage = any(read_heading(text).role is Role.ULLAGE for text in corner)
     if before and not level_units and not volume_units:
         run.level_unit, run.volume_unit = before.level_unit, before.volume_unit
     return run
+
+
+def _refuse_short_rows(page: Page, offsets: Offsets, rows: list[GridRow]) -> None:
+    """Where only spaces part volumes, just the top row can be short without doubt of their levels."""
+    top = max(label for label, _ in rows)
+    for label, cells in rows:
+        row = cells[0][1].row
+        if page.separator.startswith(" "):
+            is_short = len(page.cells[row]) <= len(offsets)
+        else:
+            counts = ((len(page.text(row, at).split()), len(parts)) for at, parts in offsets.items())
+            is_short = any(0 < count < expected for count, expected in counts)
+        if is_short and label != top:
+            raise RefusalError(
+                f"the grid's row at {page.place(row, 0)} is short, and spaces don't show which "
+                "volumes it lacks: give each volume a cell of its own, or put - for a missing one"
+            )
 
 
 def _label_unit(units: list[Unit], ratio: Decimal) -> Unit | None:

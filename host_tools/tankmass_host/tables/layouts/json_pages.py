@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
-from tankmass_host.tables.layouts.page import Page, Reading, Run
 from tankmass_host.sheets.sheet import MAX_CELLS
+from tankmass_host.tables.layouts.headings import Role, read_heading
+from tankmass_host.tables.layouts.page import Page, Reading, Run
 from tankmass_host.tables.pack import MAX_ROWS
 from tankmass_host.tables.units import MILLIMETRE
 
@@ -72,6 +73,8 @@ def _as_table(node: list[object]) -> tuple[list[list[object]], list[str]] | None
         if len(keyed) > max(len(node) // 2, 1) and _are_rows([value for _, value in keyed]):
             records = [[("", key), *_record(value)] for key, value in keyed]
             return _tabulate(records), ["keys", *(f"key {key!r}" for key, _ in keyed)]
+        if any(read_heading(key).role is Role.LEVEL for key, _ in node):
+            node = _Object((key, _unnumbered(value)) for key, value in node)
         arrays = [(key, value) for key, value in node if type(value) is list and _is_numbers(value)]
         if len(arrays) < 2:
             return None
@@ -85,6 +88,13 @@ def _as_table(node: list[object]) -> tuple[list[list[object]], list[str]] | None
     else:
         return None
     return _tabulate(records), ["keys", *(f"item {at}" for at in range(1, len(records) + 1))]
+
+
+def _unnumbered(value: object) -> object:
+    """pandas writes a column as an object of its rows' numbers."""
+    if isinstance(value, _Object) and all(key == str(at) for at, (key, _) in enumerate(value)):
+        return [item for _, item in value]
+    return value
 
 
 def _are_rows(items: list[object]) -> bool:

@@ -69,12 +69,12 @@ class Page:
             (column, split[1])
             for row in sample
             for column, cell in enumerate(row)
-            if (split := _split_unit(cell))
+            if (split := split_unit(cell))
         )
         units = {key[0]: key[1] for key, count in votes.items() if count > max(len(sample) / 2, 1)}
         for column, unit in units.items():
             for row in self.cells:
-                if column < len(row) and (split := _split_unit(row[column])) and split[1] == unit:
+                if column < len(row) and (split := split_unit(row[column])) and split[1] == unit:
                     row[column] = split[0]
         return units
 
@@ -120,7 +120,7 @@ def is_mistyped(cell: object) -> bool:
     return any(map(str.isdigit, str(cell))) and not is_words(cell)
 
 
-def _split_unit(cell: object) -> tuple[object, Unit] | None:
+def split_unit(cell: object) -> tuple[object, Unit] | None:
     if not isinstance(cell, str) or not cell[:1].isdigit() or len(cell) > 40:
         return None
     if found := _FEET_AND_INCHES.fullmatch(cell):
