@@ -102,11 +102,18 @@ LAYOUTS = {
         METRIC, "m / m3", lambda cm: cm / 100, [Decimal(n) / 100 for n in range(10)]
     ),
     "grid of two units": [["Volume, m3"], *files.grid(METRIC, "dm / cm", lambda cm: cm / 10)],
-    "grid with units across": [["m3", *(f"{n} cm" for n in range(10))], *files.grid(METRIC, "")[1:]],
+    "grid with units across": [
+        ["m3", *(f"{n} cm" for n in range(10))],
+        *files.grid(METRIC, "")[1:],
+    ],
     "grid turned": [*map(list, zip_longest(*files.grid(METRIC, "cm / m3"), fillvalue=""))],
     "a title for each course": [
         HEAD,
-        *(line for n, rows in enumerate(files.chunks(METRIC, 50), 1) for line in [["Course", n], *rows]),
+        *(
+            line
+            for n, rows in enumerate(files.chunks(METRIC, 50), 1)
+            for line in [["Course", n], *rows]
+        ),
     ],
     "fractions under a title": [HEAD, *METRIC, ["Fractions"], *FRACTIONS],
     "across": [[HEAD[0], *(row[0] for row in METRIC)], [HEAD[1], *(row[1] for row in METRIC)]],
@@ -256,7 +263,13 @@ def test_a_programs_binary_noise_is_dropped(save):
         ([{"volume_l": volume, "level_mm": level, "id": 3} for level, volume in ROWS], {}),
         ([{"level_cm": str(a), "volume_m3": str(b)} for a, b in METRIC], {}),
         ({"level_mm": [row[0] for row in ROWS], "volume_l": [row[1] for row in ROWS]}, {}),
-        ({name: dict(enumerate(c)) for name, *c in zip(["level_mm", "volume_l"], *ROWS, strict=True)}, {}),
+        (
+            {
+                name: dict(enumerate(c))
+                for name, *c in zip(["level_mm", "volume_l"], *ROWS, strict=True)
+            },
+            {},
+        ),
         ({"name": "T-1", "level_unit": "mm", "volume_unit": "L", "rows": ROWS}, {}),
         ({"units": {"level": "mm", "volume": "l"}, "table": {str(a): b for a, b in ROWS}}, {}),
         ({"A": ROWS, "B": horizontal(1320, 7)}, {"tank": "a", **MM_L}),
@@ -472,7 +485,7 @@ def test_a_separator_inside_numbers_is_refused(tmp_path, separator, mark, groupi
     lines = [separator.join(files.spelled(cell, mark, grouping) for cell in row) for row in rows]
     path = tmp_path / "table.csv"
     path.write_text("\n".join([f"level_mm{separator}volume_l", *lines]))
-    assert "beyond the last heading" in refusal(path)
+    assert "stands inside numbers" in refusal(path)
     path.write_text("\n".join(lines))
     assert "stands inside numbers" in refusal(path, level_column="A", column="B", **MM_L)
 

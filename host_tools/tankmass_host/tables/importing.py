@@ -9,9 +9,9 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
 from tankmass_host.tables.choosing import choose_table
 from tankmass_host.tables.fractions import Band, is_fraction_run, read_band
-from tankmass_host.tables.layouts.columns import lost_end_rows
 from tankmass_host.tables.layouts.finding import Found, find_runs
 from tankmass_host.tables.layouts.page import Run
+from tankmass_host.tables.layouts.slips import lost_end_rows
 from tankmass_host.tables.options import TableOptions
 from tankmass_host.tables.pack import MAX_ROWS
 from tankmass_host.tables.problems import Entry, Problem, plain

@@ -1,28 +1,24 @@
 """Tables in columns: one pair or several side by side, over pages, or a sheet for each course."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from tankmass_host.errors import RefusalError
 from tankmass_host.tables.layouts.headings import (
     Heading,
     Role,
-    read_heading,
-    split_headings,
     stated_units,
 )
 from tankmass_host.tables.layouts.page import Page, Reading, Run, is_mistyped
-from tankmass_host.tables.layouts.pairs import Column, Pair, carries_on, find_pairs
+from tankmass_host.tables.layouts.pairs import Column, Pair, find_pairs
 from tankmass_host.tables.layouts.sections import Section, column_headings, sections
+from tankmass_host.tables.layouts.slips import refuse_split_numbers
 from tankmass_host.tables.options import TableOptions
 from tankmass_host.tables.units import MILLIMETRE, Unit, only_unit
 
 MAX_COLUMNS = 256
 
 _FRACTIONS = 9
-_TAIL = re.compile(r"0\d\d")
 
 
 class ColumnReader:
@@ -40,13 +36,15 @@ class ColumnReader:
         for at, (section, headings) in enumerate(zip(found, headed, strict=True)):
             if not _names_a_table(headings):
                 if self._pairs and self._continues(page, section, headings):
-                    if at or all(c.index in self._headings for c in _columns(page, section, headings)):
+                    if at or all(
+                        c.index in self._headings for c in _columns(page, section, headings)
+                    ):
                         yield from self._section_runs(page, section)
                     continue
                 if len(section.rows) < 3 and any(len(s.rows) > 2 for s in found[at : at + 9]):
                     continue  # numbers among the titles
             columns = _columns(page, section, headings)
-            _refuse_split_numbers(page, section, columns, headings)
+            refuse_split_numbers(page, section, columns, headings)
             self._headings, self._pairs = headings, find_pairs(columns, self._options)
             self._headed_page = page
             yield from self._section_runs(page, section)
@@ -126,38 +124,6 @@ class ColumnReader:
                 yield replace(run, readings=extras, level_unit=MILLIMETRE, band=(first, last))
 
 
-def _refuse_split_numbers(
-    page: Page, section: Section, columns: list[Column], headings: dict[int, Heading]
-) -> None:
-    """In "120,4,375" the separator is also the decimal mark, or parts the thousands."""
-    if page.separator not in (",", " "):
-        return
-    for column in columns[2:] if not any(c.heading.text for c in columns) else []:
-        tails = [page.text(row, column.index) for row in section.rows]
-        if all(len(tail) in (0, 3) for tail in tails) and any(_TAIL.fullmatch(t) for t in tails):
-            row = section.rows[next(at for at, tail in enumerate(tails) if _TAIL.fullmatch(tail))]
-            raise _split_number(page, row, column.index, "what looks like the end of a number")
-    if not section.above:
-        return
-    named = [column for column, heading in headings.items() if heading.text]
-    if page.separator == " ":
-        line = split_headings(page.line(section.above[-1]))
-        named = [at for at, text in enumerate(line) if read_heading(text).says_something]
-    if len(named) < 2 or not (beyond := page.column(section.rows, width := named[-1] + 1)):
-        return
-    if len(columns) > 3 and carries_on(columns[0], Column(width, Heading(), beyond)):
-        return  # further pairs, under the first one's heading
-    row = next(row for row in section.rows if page.number(row, width) is not None)
-    raise _split_number(page, row, width, "a number beyond the last heading")
-
-
-def _split_number(page: Page, row: int, column: int, what: str) -> RefusalError:
-    return RefusalError(
-        f"{page.place(row, column)} holds {what}, as when {page.separator!r} both parts the "
-        "columns and stands inside numbers: save the file with semicolons between its columns"
-    )
-
-
 def _headings(page: Page, section: Section) -> dict[int, Heading]:
     filled = {
         column
@@ -217,26 +183,3 @@ def _readings(page: Page, section: Section, pair: Pair) -> Iterator[Reading]:
             has_volume and is_mistyped(level)
         ):
             yield Reading(level, volume, row, volume_at)
-
-
-def lost_end_rows(runs: list[Run]) -> Iterator[str]:
-    """The places of half rows just outside the table. Inside it, they show as gaps."""
-    for run, outer in ((runs[0], runs[0].readings[:2]), (runs[-1], runs[-1].readings[:-3:-1])):
-        if run.level_column is not None and not run.level_range and len(outer) == 2:
-            end, inner = outer
-            row = 2 * end.row - inner.row
-            if _is_half_row(run.page, row, end.row, run.level_column, end.column):
-                yield run.page.place(row, end.column)
-
-
-def _is_half_row(page: Page, row: int, end: int, level_at: int, volume_at: int) -> bool:
-    """Whether the row has one of its two numbers, and that one carries the table on."""
-    if not 0 <= row < len(page.cells) or sum(map(str.isalpha, page.text(row, level_at))) > 5:
-        return False
-    columns = [column for column in (level_at, volume_at) if page.number(row, column) is not None]
-    if len(columns) != 1 or sum(number is not None for number in page.numbers[row]) > 2:
-        return False
-    match page.column([row, end, 2 * end - row], columns[0]):
-        case [outer, last, inner] if last != inner:
-            return 0 < (outer - last) / (last - inner) < 2
-    return False

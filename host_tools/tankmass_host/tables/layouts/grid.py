@@ -165,14 +165,16 @@ def _run(
 
 
 def _refuse_short_rows(page: Page, offsets: Offsets, rows: list[GridRow]) -> None:
-    """Where only spaces part volumes, just the top row can be short without doubt of their levels."""
+    """Where only spaces part the volumes, a short row under the top leaves levels in doubt."""
     top = max(label for label, _ in rows)
     for label, cells in rows:
         row = cells[0][1].row
         if page.separator.startswith(" "):
             is_short = len(page.cells[row]) <= len(offsets)
         else:
-            counts = ((len(page.text(row, at).split()), len(parts)) for at, parts in offsets.items())
+            counts = (
+                (len(page.text(row, at).split()), len(parts)) for at, parts in offsets.items()
+            )
             is_short = any(0 < count < expected for count, expected in counts)
         if is_short and label != top:
             raise RefusalError(

@@ -73,9 +73,11 @@ def _as_table(node: list[object]) -> tuple[list[list[object]], list[str]] | None
         if len(keyed) > max(len(node) // 2, 1) and _are_rows([value for _, value in keyed]):
             records = [[("", key), *_record(value)] for key, value in keyed]
             return _tabulate(records), ["keys", *(f"key {key!r}" for key, _ in keyed)]
-        if any(read_heading(key).role is Role.LEVEL for key, _ in node):
-            node = _Object((key, _unnumbered(value)) for key, value in node)
-        arrays = [(key, value) for key, value in node if type(value) is list and _is_numbers(value)]
+        names_levels = any(read_heading(key).role is Role.LEVEL for key, _ in node)
+        members = [(key, _unnumbered(value) if names_levels else value) for key, value in node]
+        arrays = [
+            (key, value) for key, value in members if type(value) is list and _is_numbers(value)
+        ]
         if len(arrays) < 2:
             return None
         if len({len(value) for _, value in arrays}) > 1:
