@@ -43,6 +43,19 @@ class Port(Protocol):
         """Start sending the first `length` bytes. The port turns the line round by itself."""
 
 
+class I2c(Protocol):
+    """The part of `machine.I2C` that chips need. A chip that doesn't answer is an OSError."""
+
+    def readfrom_mem_into(self, address: int, register: int, into: bytearray, /) -> None: ...
+
+    def writeto_mem(self, address: int, register: int, data: Buffer, /) -> None: ...
+
+
+class Spi(Protocol):
+    def exchange(self, instrument: Settings, out: bytes, into: bytearray, /) -> None:
+        """Select the instrument's chip, and send `out` while as many bytes come in."""
+
+
 class Board(Calendar, Protocol):
     clock: Clock
     root: str  # where the flash is mounted, without a closing slash
