@@ -19,7 +19,12 @@ def test_module_passes(module, tmp_path):
         needs.ROOT / "firmware",
         needs.ROOT / "tests",
     ]
-    script = f"import unittest, device.{module} as cases; unittest.main(cases)"
+    # unittest exits with a bool, and MicroPython takes all but an int for a failure.
+    script = (
+        f"import unittest, device.{module} as cases\n"
+        "try: unittest.main(cases)\n"
+        "except SystemExit as end: raise SystemExit(int(end.args[0]))"
+    )
     result = subprocess.run(
         [*needs.micropython(), "-X", "heapsize=8M", "-c", script],
         env={**os.environ, "MICROPYPATH": ":".join([".frozen", *map(str, folders)])},
