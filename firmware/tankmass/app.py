@@ -68,6 +68,7 @@ class App:
             self.scheduler.step()
         else:
             self._board.idle(min(wait_ms, (pending_us + 999) // 1000) if pending_us else wait_ms)
+            self.server.woke()
 
     def _each_cycle(self, cycle: "Callable[[], Steps]") -> "Steps":
         clock = self._board.clock

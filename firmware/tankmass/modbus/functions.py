@@ -1,4 +1,4 @@
-"""What each function does. A request's form is checked first, then its range, then it is done."""
+"""Registers and file records. A request's form is checked, then its range, then it is done."""
 
 from struct import unpack_from
 
@@ -9,6 +9,8 @@ from tankmass.modbus.protocol import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusError
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
+
+    from tankmass.hardware import Buffer
 
     class Registers(Protocol):
         """What the server serves. Each method does all of its work, or raises `ModbusError`."""
@@ -27,13 +29,19 @@ if TYPE_CHECKING:
 # returns the reply's length without the CRC. `reply` starts as a copy of the request.
 
 
-def read_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
-    if len(request) != 6:
+def read_registers(registers: "Registers", request: "Buffer", reply: bytearray) -> int:
+    """Looks at six bytes of the request only, and allocates nothing unless it refuses."""
+    address = request[2] << 8 | request[3]
+    byte_count = 2 * (request[4] << 8 | request[5])
+    if not 2 <= byte_count <= 250:
         raise ModbusError(ILLEGAL_VALUE)
-    block, start, end = _read_range(registers, request)
-    reply[2] = end - start
-    copy(reply, 3, block, start, end)
-    return 3 + end - start
+    index = address // 1000
+    start = 2 * (address % 1000)
+    if index >= len(registers.blocks) or start + byte_count > len(registers.blocks[index]):
+        raise ModbusError(ILLEGAL_ADDRESS)
+    reply[2] = byte_count
+    copy(reply, 3, registers.blocks[index], start, start + byte_count)
+    return 3 + byte_count
 
 
 def write_register(registers: "Registers", request: memoryview, reply: bytearray) -> int:
@@ -50,20 +58,9 @@ def write_registers(registers: "Registers", request: memoryview, reply: bytearra
 
 def read_write_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
     address, data = _written(request, 6)
-    _read_range(registers, request)
+    read_registers(registers, request, reply)  # so that a bad read writes nothing
     registers.write(address, data)
-    return read_registers(registers, request[:6], reply)
-
-
-def _read_range(registers: "Registers", request: memoryview) -> tuple[bytearray, int, int]:
-    address, count = unpack_from(">HH", request, 2)
-    if not 1 <= count <= 125:
-        raise ModbusError(ILLEGAL_VALUE)
-    index, offset = divmod(address, 1000)
-    blocks = registers.blocks
-    if index >= len(blocks) or 2 * (offset + count) > len(blocks[index]):
-        raise ModbusError(ILLEGAL_ADDRESS)
-    return blocks[index], 2 * offset, 2 * (offset + count)
+    return read_registers(registers, request, reply)
 
 
 def _written(request: memoryview, at: int) -> tuple[int, memoryview]:
@@ -119,12 +116,10 @@ def _file_groups(request: memoryview, bytes_per_register: int) -> list[tuple[int
     return groups
 
 
-FUNCTIONS = {
-    protocol.READ_HOLDING_REGISTERS: read_registers,
-    protocol.READ_INPUT_REGISTERS: read_registers,
+READS = (protocol.READ_HOLDING_REGISTERS, protocol.READ_INPUT_REGISTERS)
+WRITES = {
     protocol.WRITE_REGISTER: write_register,
     protocol.WRITE_REGISTERS: write_registers,
-    protocol.READ_FILE_RECORD: read_file_records,
     protocol.WRITE_FILE_RECORD: write_file_records,
     protocol.READ_WRITE_REGISTERS: read_write_registers,
 }

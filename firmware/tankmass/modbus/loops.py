@@ -12,3 +12,4 @@ else:
 
 crc_between = loops.crc_between
 copy = loops.copy
+poll = loops.poll

@@ -5,6 +5,7 @@ from tankmass.modbus.protocol import CRC_TABLE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.hardware import Buffer
+    from tankmass.modbus.server import Server
 
 
 def crc_between(buffer: "Buffer", start: int, end: int) -> int:
@@ -23,3 +24,9 @@ def copy(target: bytearray, at: int, source: "Buffer", start: int, end: int) -> 
         target[at] = source[start]
         at += 1
         start += 1
+
+
+def poll(server: "Server") -> int:
+    readinto, _, _, _, piece, _, _, _ = server.parts
+    now_us = server.now_us()
+    return server.attend(readinto(piece), now_us)

@@ -3,8 +3,25 @@
 """The loops of `loops_plain` as machine code. They check no bounds: their callers do."""
 
 import micropython
+from micropython import const
 
 from tankmass.modbus.protocol import CRC_TABLE
+
+# As in `server` and `diagnostics`. Only a module's own constants compile to immediate operands.
+_FILL = const(0)
+_BATCH_BYTES = const(1)
+_SINCE_US = const(2)
+_HEARD_US = const(3)
+_EMPTY_US = const(4)
+_SILENCE_US = const(5)
+_SHORT_CUT_ADDRESS = const(6)
+_ECHOES = const(7)
+_TICKS_MASK = const(0x3FFFFFFF)
+_REPLY_DEADLINE_US = const(750_000)
+_BUS_MESSAGES = const(0)
+_SERVER_MESSAGES = const(3)
+
+_len = len  # a global is found faster than a built-in
 
 
 @micropython.viper
@@ -23,3 +40,77 @@ def copy(target: ptr8, at: int, source: ptr8, start: int, end: int):
         target[at] = source[start]
         at += 1
         start += 1
+
+
+@micropython.viper
+def poll(server: object) -> int:
+    """`loops_plain.poll`, with short cuts for an idle line, first bytes and a good read."""
+    # Viper keeps its first three variables in the processor's registers.
+    crc = 0xFFFF
+    state = ptr32(server.state)
+    readinto, send, ticks_us, request, piece, reply, blocks, counters = server.parts
+    if not state[_FILL]:
+        count = readinto(request)
+        now_us = int(ticks_us()) & _TICKS_MASK
+        if not count:
+            state[_EMPTY_US] = now_us
+            return 0
+        state[_FILL] = state[_BATCH_BYTES] = int(count)
+        state[_SINCE_US] = state[_EMPTY_US]
+        state[_HEARD_US] = now_us
+        return state[_SILENCE_US]
+
+    now_us = int(ticks_us()) & _TICKS_MASK
+    count = readinto(piece)
+    asked = ptr8(request)
+    if (
+        not count
+        and state[_FILL] == 8
+        and asked[0] == state[_SHORT_CUT_ADDRESS]
+        and uint(asked[1] - 3) < uint(2)
+        and now_us - state[_HEARD_US] & _TICKS_MASK >= state[_SILENCE_US]
+        and now_us - state[_SINCE_US] & _TICKS_MASK < _REPLY_DEADLINE_US
+    ):
+        table = ptr16(CRC_TABLE)
+        for at in range(8):
+            crc = table[(crc ^ asked[at]) & 0xFF] ^ crc >> 8
+        first = asked[2] << 8 | asked[3]
+        byte_count = asked[4] << 9 | asked[5] << 1
+        index = 0
+        while first >= 1000:  # a Cortex-M0 can't divide
+            first -= 1000
+            index += 1
+        if not crc and uint(byte_count - 2) < uint(250) and index < int(_len(blocks)):
+            block = blocks[index]
+            if (first << 1) + byte_count <= int(_len(block)):
+                target = ptr8(reply)
+                target[0] = asked[0]
+                target[1] = asked[1]
+                target[2] = byte_count
+                crc = 0xFFFF
+                for at in range(3):
+                    crc = table[(crc ^ target[at]) & 0xFF] ^ crc >> 8
+                # The pointers walk, a register a turn: viper reaches a fixed offset fastest.
+                source = ptr16(int(ptr16(block)) + (first << 1))
+                end = int(source) + byte_count
+                while int(source) != end:
+                    word = source[0]  # viper's processors are all little-endian
+                    target[3] = word
+                    target[4] = word >> 8
+                    crc ^= word
+                    crc = table[crc & 0xFF] ^ crc >> 8
+                    crc = table[crc & 0xFF] ^ crc >> 8
+                    source = ptr16(int(source) + 2)
+                    target = ptr8(int(target) + 2)
+                target[3] = crc
+                target[4] = crc >> 8
+                counts = ptr16(counters)
+                counts[_BUS_MESSAGES] += 1
+                counts[_SERVER_MESSAGES] += 1
+                state[_FILL] = 0
+                state[_EMPTY_US] = now_us
+                send(reply, byte_count + 5)
+                if state[_ECHOES]:
+                    server.expect_echo(byte_count + 5)
+                return 0
+    return int(server.attend(count, now_us))

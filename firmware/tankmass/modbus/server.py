@@ -1,71 +1,186 @@
 """The Modbus RTU server: when to listen, and when to answer."""
 
-from tankmass.modbus import protocol
-from tankmass.modbus.functions import FUNCTIONS
-from tankmass.modbus.loops import copy, crc_between
-from tankmass.modbus.protocol import ModbusError
+from array import array
+
+from tankmass.modbus import framing, loops, protocol
+from tankmass.modbus.diagnostics import SERVER_MESSAGES, UNANSWERED, Diagnostics
+from tankmass.modbus.responder import Responder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.hardware import Clock, Port, Settings
     from tankmass.modbus.functions import Registers
 
+# A frame's pieces may come this much further apart than 3.5 characters.
+_PIECE_GAP_US = 30_000
+# No reply starts later than this after its request: the client may be about to speak again.
+_REPLY_DEADLINE_US = 750_000
+
+_LARGEST_UART_BATCH = 128
+_PIECE_BYTES = 64
+_PIECES_PER_POLL = 8
+
+# `state` is an array because `loops_viper.poll` shares it. Its times are ticks cut to 30 bits,
+# where every board wraps them, and so are the differences between them.
+_TICKS_MASK = 0x3FFFFFFF
+_FILL = 0  # the framer's, between polls
+_BATCH_BYTES = 1  # the newest bytes, which came between the next two times
+_SINCE_US = 2
+_HEARD_US = 3
+_EMPTY_US = 4  # when nothing was waiting last
+_SILENCE_US = 5
+_SHORT_CUT_ADDRESS = 6  # ours while eight bytes alone can be taken for what they seem, else -1
+_ECHOES = 7
+
 
 class Server:
+    """Call `poll` often, and `woke` after each sleep. The other public names are for `loops`."""
+
+    # Takes what has arrived, answers if it is time, and never waits. Returns the microseconds
+    # after which to call it again, or 0 if nothing is pending.
+    poll = loops.poll
+
     def __init__(
         self, port: "Port", clock: "Clock", settings: "Settings", registers: "Registers"
     ) -> None:
+        line = settings["baud"], settings["parity"], settings["stop_bits"]
+        self._character_us = protocol.character_us(*line)
+        self._address: int = settings["address"]
         self._port = port
         self._clock = clock
-        self._registers = registers
-        self._address: int = settings["address"]
-        self._silence_us = protocol.silence_us(
-            settings["baud"], settings["parity"], settings["stop_bits"]
+        self._diagnostics = Diagnostics()
+        self._framer = framing.Framer(self._address, self._diagnostics, _PIECE_BYTES)
+        self._responder = Responder(registers, settings["name"], self._diagnostics)
+        self._piece = bytearray(_PIECE_BYTES)
+        self._sent_us = 0
+        self.state = array("i", [0] * 8)
+        self.state[_SILENCE_US] = protocol.silence_us(*line)
+        self.state[_SHORT_CUT_ADDRESS] = self._address
+        self.state[_ECHOES] = settings["echo"]
+        self.parts = (
+            port.readinto,
+            port.send,
+            clock.ticks_us,
+            self._framer.buffer,
+            self._piece,
+            self._responder.reply,
+            registers.blocks,
+            self._diagnostics.counters,
         )
-        self._received = bytearray(protocol.MAX_FRAME_BYTES)
-        self._piece = bytearray(protocol.MAX_FRAME_BYTES)
-        self._reply = bytearray(protocol.MAX_FRAME_BYTES)
-        self._fill = 0
-        self._heard_us = 0
+        self.woke()
 
-    def poll(self) -> int:
-        """Take what has arrived and answer if it is time. Never waits.
+    def woke(self) -> None:
+        """The board has slept, and any byte would have woken it: so what has come is fresh.
 
-        Returns the microseconds after which to call again, or 0 if nothing is pending.
+        Without this, a request is taken to be as old as the poll before it.
         """
-        if count := self._port.readinto(self._piece):
-            if self._fill + count > protocol.MAX_FRAME_BYTES:
-                self._fill = 0
-            copy(self._received, self._fill, self._piece, 0, count)
-            self._fill += count
-            self._heard_us = self._clock.ticks_us()
-        if not self._fill:
-            return 0
-        wait_us = self._silence_us - self._clock.ticks_diff(self._clock.ticks_us(), self._heard_us)
-        if wait_us > 0:
-            return wait_us
-        length, self._fill = self._fill, 0
-        if (
-            length >= protocol.MIN_FRAME_BYTES
-            and self._received[0] in (self._address, protocol.BROADCAST)
-            and not crc_between(self._received, 0, length)
-        ):
-            self._answer(memoryview(self._received)[: length - 2])
-        return 0
+        self.state[_EMPTY_US] = self.now_us()
 
-    def _answer(self, request: memoryview) -> None:
-        reply = self._reply
-        copy(reply, 0, request, 0, len(request))
+    def now_us(self) -> int:
+        return self._clock.ticks_us() & _TICKS_MASK
+
+    def attend(self, count: int | None, before_us: int) -> int:
+        """The rest of a poll that has read `count` bytes into the piece.
+
+        The time is from before that read, so that no silence seems longer than it was.
+        """
+        self._framer.fill = self.state[_FILL]
         try:
-            if request[1] not in FUNCTIONS:
-                raise ModbusError(protocol.ILLEGAL_FUNCTION)
-            length = FUNCTIONS[request[1]](self._registers, request, reply)
-        except ModbusError as error:
-            reply[1] |= protocol.EXCEPTION_FLAG
-            reply[2] = error.code
-            length = 3
-        if request[0] != protocol.BROADCAST:
-            crc = crc_between(reply, 0, length)
-            reply[length] = crc & 0xFF
-            reply[length + 1] = crc >> 8
-            self._port.send(reply, length + 2)
+            if count:
+                return self._receive(count)
+            self.state[_EMPTY_US] = before_us
+            return self._framer.fill and self._wait_or_serve(self._us_since(_HEARD_US, before_us))
+        finally:
+            self.state[_FILL] = self._framer.fill
+
+    def expect_echo(self, length: int) -> None:
+        self._framer.echo_length = length
+        self._framer.echo_crc = loops.crc_between(self._responder.reply, 0, length - 2)
+        self._sent_us = self.state[_EMPTY_US] = self.now_us()
+        self.state[_SHORT_CUT_ADDRESS] = -1
+
+    def _us_since(self, moment: int, now_us: int) -> int:
+        return now_us - self.state[moment] & _TICKS_MASK
+
+    def _receive(self, count: int) -> int:
+        """Add `count` bytes of the piece to the buffer, and what else is waiting."""
+        framer, state = self._framer, self.state
+        if framer.fill:
+            self._weigh(self.now_us())
+        state[_SINCE_US] = state[_EMPTY_US]
+        state[_BATCH_BYTES] = 0
+        for pieces_left in range(_PIECES_PER_POLL - 1, -1, -1):
+            if framer.fill + count > len(framer.buffer):
+                self._serve(framing.FLOWING)
+            loops.copy(framer.buffer, framer.fill, self._piece, 0, count)
+            framer.fill += count
+            state[_BATCH_BYTES] += count
+            state[_HEARD_US] = self.now_us()
+            if pieces_left and not (count := self._port.readinto(self._piece) or 0):
+                state[_EMPTY_US] = state[_HEARD_US]
+                return state[_SILENCE_US]
+        return 1
+
+    def _weigh(self, until_us: int) -> None:
+        """Tell the framer what follows from when the newest bytes came."""
+        framer = self._framer
+        if self._us_since(_SINCE_US, until_us) >= self.state[_SILENCE_US]:
+            framer.may_hide_silence = True
+        echo_us = framer.echo_length * self._character_us + _PIECE_GAP_US
+        if self.state[_SINCE_US] - self._sent_us & _TICKS_MASK > echo_us:
+            framer.echo_length = 0
+
+    def _wait_or_serve(self, silent_us: int) -> int:
+        framer, state = self._framer, self.state
+        if silent_us < state[_SILENCE_US]:
+            return state[_SILENCE_US] - silent_us
+        pause_us = state[_SILENCE_US] + _PIECE_GAP_US
+        if loops.crc_between(framer.buffer, 0, framer.fill):
+            # A UART that hands bytes over in batches needs as long again to gather the next.
+            pause_us += min(state[_BATCH_BYTES], _LARGEST_UART_BATCH) * self._character_us
+        heard_us = state[_HEARD_US]
+        self._weigh(heard_us)
+        self._serve(framing.SILENT if silent_us < pause_us else framing.PAUSED)
+        if heard_us != state[_HEARD_US]:  # more came during a write
+            return state[_SILENCE_US]
+        return framer.fill and pause_us - silent_us
+
+    def _serve(self, line: int) -> None:
+        framer = self._framer
+        self.state[_SHORT_CUT_ADDRESS] = -1
+        while length := framer.next_request(line):
+            self._diagnostics.count(SERVER_MESSAGES)
+            is_broadcast = framer.buffer[0] == protocol.BROADCAST
+            # After later traffic a request is void: its client has given up, and may repeat it.
+            if not is_broadcast and framer.is_last(length):
+                self._answer(length)
+                break
+            self._diagnostics.count(UNANSWERED)
+            try:
+                if is_broadcast:
+                    self._responder.answer(framer.buffer, length)
+            finally:
+                framer.drop(length)
+        if framer.in_step and not framer.echo_length and not self._diagnostics.listen_only:
+            self.state[_SHORT_CUT_ADDRESS] = self._address
+
+    def _answer(self, length: int) -> None:
+        framer = self._framer
+        try:
+            length = self._is_on_time() and self._responder.answer(framer.buffer, length)
+        finally:
+            framer.drop(framer.fill)
+        # A write may have stalled on the flash for so long that the client has moved on.
+        is_on_time = self._is_on_time()
+        count = self._port.readinto(self._piece)
+        if length and is_on_time and not count:
+            self._port.send(self._responder.reply, length)
+            if self.state[_ECHOES]:
+                self.expect_echo(length)
+        else:
+            self._diagnostics.count(UNANSWERED)
+            if count:
+                self._receive(count)
+
+    def _is_on_time(self) -> bool:
+        return self._us_since(_SINCE_US, self.now_us()) < _REPLY_DEADLINE_US

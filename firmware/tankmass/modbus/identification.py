@@ -1,0 +1,58 @@
+"""Functions 17 and 43/14: what the device says that it is. They work as those of `functions`."""
+
+from tankmass import __version__
+from tankmass.modbus.protocol import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
+
+_PRODUCT = "tankmass"
+_MAX_NAME_BYTES = 200  # so that every object fits one reply
+
+# Read codes of function 43/14.
+_BASIC = 1
+_ONE_OBJECT = 4
+
+
+def report_server_id(name: str, request: memoryview, reply: bytearray) -> int:
+    if len(request) != 2:
+        raise ModbusError(ILLEGAL_VALUE)
+    reply[3:5] = b"T\xff"  # the server's ID, and "running"
+    end = _put(reply, 5, f"{_PRODUCT} {__version__} {_shortened(name)}")
+    reply[2] = end - 3
+    return end
+
+
+def read_identification(name: str, request: memoryview, reply: bytearray) -> int:
+    if len(request) > 2 and request[2] != 14:
+        raise ModbusError(ILLEGAL_FUNCTION)
+    if len(request) != 5 or not _BASIC <= request[3] <= _ONE_OBJECT:
+        raise ModbusError(ILLEGAL_VALUE)
+    read_code, first = request[3:]
+    # Vendor, product code, revision, and the user's name for the application.
+    objects = {0: _PRODUCT, 1: _PRODUCT, 2: __version__}
+    if read_code != _BASIC:
+        objects[6] = _shortened(name)
+    if first not in objects:
+        if read_code == _ONE_OBJECT:
+            raise ModbusError(ILLEGAL_ADDRESS)
+        first = 0
+    reply[4:8] = b"\x82\0\0\0"  # regular objects, singly too; no more follow; none so far
+    end = 8
+    for number in range(first, first + 1 if read_code == _ONE_OBJECT else 7):
+        if number in objects:
+            start = end + 2
+            end = _put(reply, start, objects[number])
+            reply[start - 2] = number
+            reply[start - 1] = end - start
+            reply[7] += 1
+    return end
+
+
+def _shortened(name: str) -> str:
+    while len(name.encode()) > _MAX_NAME_BYTES:
+        name = name[:-1]
+    return name
+
+
+def _put(reply: bytearray, at: int, text: str) -> int:
+    encoded = text.encode()
+    reply[at : at + len(encoded)] = encoded
+    return at + len(encoded)

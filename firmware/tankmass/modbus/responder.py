@@ -1,0 +1,71 @@
+"""Turns a whole request into a whole reply. No clock, no I/O."""
+
+from tankmass.modbus import functions, protocol
+from tankmass.modbus.diagnostics import BUSY_REPLIES, EXCEPTIONS
+from tankmass.modbus.identification import read_identification, report_server_id
+from tankmass.modbus.loops import copy, crc_between
+from tankmass.modbus.protocol import ModbusError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.modbus.diagnostics import Diagnostics
+
+
+class Responder:
+    def __init__(
+        self, registers: "functions.Registers", name: str, diagnostics: "Diagnostics"
+    ) -> None:
+        self.reply = bytearray(protocol.MAX_FRAME_BYTES)
+        self._registers = registers
+        self._name = name
+        self._diagnostics = diagnostics
+
+    def answer(self, frame: bytearray, length: int) -> int:
+        """Carry out the request that begins `frame`. Returns its reply's length; 0 for none."""
+        function = frame[1]
+        is_broadcast = frame[0] == protocol.BROADCAST
+        was_listening_only = self._diagnostics.listen_only
+        if is_broadcast and function not in functions.WRITES:
+            return 0
+        if was_listening_only and function != protocol.DIAGNOSTICS:
+            return 0
+        copy(self.reply, 0, frame, 0, length)
+        try:
+            length = self._dispatch(frame, length - 2)
+        except ModbusError as error:
+            length = self._refuse(error.code)
+        except (OSError, MemoryError):
+            length = self._refuse(protocol.DEVICE_FAILURE)
+        if is_broadcast or was_listening_only or self._diagnostics.listen_only:
+            return 0
+        crc = crc_between(self.reply, 0, length)
+        self.reply[length] = crc & 0xFF
+        self.reply[length + 1] = crc >> 8
+        return length + 2
+
+    def _dispatch(self, frame: bytearray, length: int) -> int:
+        function = frame[1]
+        if function in functions.READS:
+            if length != 6:
+                raise ModbusError(protocol.ILLEGAL_VALUE)
+            return functions.read_registers(self._registers, frame, self.reply)
+        request = memoryview(frame)[:length]
+        if function in functions.WRITES:
+            return functions.WRITES[function](self._registers, request, self.reply)
+        if function == protocol.READ_FILE_RECORD:
+            return functions.read_file_records(self._registers, request, self.reply)
+        if function == protocol.DIAGNOSTICS:
+            return self._diagnostics.answer(request, self.reply)
+        if function == protocol.REPORT_SERVER_ID:
+            return report_server_id(self._name, request, self.reply)
+        if function == protocol.READ_IDENTIFICATION:
+            return read_identification(self._name, request, self.reply)
+        raise ModbusError(protocol.ILLEGAL_FUNCTION)
+
+    def _refuse(self, code: int) -> int:
+        self._diagnostics.count(EXCEPTIONS)
+        if code == protocol.DEVICE_BUSY:
+            self._diagnostics.count(BUSY_REPLIES)
+        self.reply[1] |= protocol.EXCEPTION_FLAG
+        self.reply[2] = code
+        return 3
