@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup run test check
+.PHONY: setup run test check bench
 
 setup: $(READY)
 
@@ -18,6 +18,9 @@ run: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+bench: $(READY)
+	@PYTHONPATH=tests $(BIN)/python -m bench
 
 check: $(READY)
 	$(BIN)/ruff check .
