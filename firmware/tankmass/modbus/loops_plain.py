@@ -27,6 +27,6 @@ def copy(target: bytearray, at: int, source: "Buffer", start: int, end: int) -> 
 
 
 def poll(server: "Server") -> int:
-    readinto, _, _, _, piece, _, _, _ = server.parts
+    readinto, piece = server.parts[0], server.parts[1]
     now_us = server.now_us()
     return server.attend(readinto(piece), now_us)

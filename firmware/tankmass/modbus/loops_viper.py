@@ -45,10 +45,11 @@ def copy(target: ptr8, at: int, source: ptr8, start: int, end: int):
 @micropython.viper
 def poll(server: object) -> int:
     """`loops_plain.poll`, with short cuts for an idle line, first bytes and a good read."""
-    # Viper keeps its first three variables in the processor's registers.
+    # The busiest variables come first: viper keeps the first three in the processor's registers.
     crc = 0xFFFF
-    state = ptr32(server.state)
-    readinto, send, ticks_us, request, piece, reply, blocks, counters = server.parts
+    state = ptr32(0)
+    readinto, piece, send, ticks_us, request, reply, blocks, counters, shared = server.parts
+    state = ptr32(shared)
     if not state[_FILL]:
         count = readinto(request)
         now_us = int(ticks_us()) & _TICKS_MASK

@@ -20,7 +20,7 @@ _LARGEST_UART_BATCH = 128
 _PIECE_BYTES = 64
 _PIECES_PER_POLL = 8
 
-# `state` is an array because `loops_viper.poll` shares it. Its times are ticks cut to 30 bits,
+# The state is an array because `loops_viper.poll` shares it. Its times are ticks cut to 30 bits,
 # where every board wraps them, and so are the differences between them.
 _TICKS_MASK = 0x3FFFFFFF
 _FILL = 0  # the framer's, between polls
@@ -53,19 +53,21 @@ class Server:
         self._responder = Responder(registers, settings["name"], self._diagnostics)
         self._piece = bytearray(_PIECE_BYTES)
         self._sent_us = 0
-        self.state = array("i", [0] * 8)
-        self.state[_SILENCE_US] = protocol.silence_us(*line)
-        self.state[_SHORT_CUT_ADDRESS] = self._address
-        self.state[_ECHOES] = settings["echo"]
+        self._state = array("i", [0] * 8)
+        self._state[_SILENCE_US] = protocol.silence_us(*line)
+        self._state[_SHORT_CUT_ADDRESS] = self._address
+        self._state[_ECHOES] = settings["echo"]
+        # One tuple is unpacked much faster than so many attributes are looked up.
         self.parts = (
             port.readinto,
+            self._piece,
             port.send,
             clock.ticks_us,
             self._framer.buffer,
-            self._piece,
             self._responder.reply,
             registers.blocks,
             self._diagnostics.counters,
+            self._state,
         )
         self.woke()
 
@@ -74,7 +76,7 @@ class Server:
 
         Without this, a request is taken to be as old as the poll before it.
         """
-        self.state[_EMPTY_US] = self.now_us()
+        self._state[_EMPTY_US] = self.now_us()
 
     def now_us(self) -> int:
         return self._clock.ticks_us() & _TICKS_MASK
@@ -84,27 +86,27 @@ class Server:
 
         The time is from before that read, so that no silence seems longer than it was.
         """
-        self._framer.fill = self.state[_FILL]
+        self._framer.fill = self._state[_FILL]
         try:
             if count:
                 return self._receive(count)
-            self.state[_EMPTY_US] = before_us
+            self._state[_EMPTY_US] = before_us
             return self._framer.fill and self._wait_or_serve(self._us_since(_HEARD_US, before_us))
         finally:
-            self.state[_FILL] = self._framer.fill
+            self._state[_FILL] = self._framer.fill
 
     def expect_echo(self, length: int) -> None:
         self._framer.echo_length = length
         self._framer.echo_crc = loops.crc_between(self._responder.reply, 0, length - 2)
-        self._sent_us = self.state[_EMPTY_US] = self.now_us()
-        self.state[_SHORT_CUT_ADDRESS] = -1
+        self._sent_us = self._state[_EMPTY_US] = self.now_us()
+        self._state[_SHORT_CUT_ADDRESS] = -1
 
     def _us_since(self, moment: int, now_us: int) -> int:
-        return now_us - self.state[moment] & _TICKS_MASK
+        return now_us - self._state[moment] & _TICKS_MASK
 
     def _receive(self, count: int) -> int:
         """Add `count` bytes of the piece to the buffer, and what else is waiting."""
-        framer, state = self._framer, self.state
+        framer, state = self._framer, self._state
         if framer.fill:
             self._weigh(self.now_us())
         state[_SINCE_US] = state[_EMPTY_US]
@@ -124,14 +126,14 @@ class Server:
     def _weigh(self, until_us: int) -> None:
         """Tell the framer what follows from when the newest bytes came."""
         framer = self._framer
-        if self._us_since(_SINCE_US, until_us) >= self.state[_SILENCE_US]:
+        if self._us_since(_SINCE_US, until_us) >= self._state[_SILENCE_US]:
             framer.may_hide_silence = True
         echo_us = framer.echo_length * self._character_us + _PIECE_GAP_US
-        if self.state[_SINCE_US] - self._sent_us & _TICKS_MASK > echo_us:
+        if self._state[_SINCE_US] - self._sent_us & _TICKS_MASK > echo_us:
             framer.echo_length = 0
 
     def _wait_or_serve(self, silent_us: int) -> int:
-        framer, state = self._framer, self.state
+        framer, state = self._framer, self._state
         if silent_us < state[_SILENCE_US]:
             return state[_SILENCE_US] - silent_us
         pause_us = state[_SILENCE_US] + _PIECE_GAP_US
@@ -147,7 +149,7 @@ class Server:
 
     def _serve(self, line: int) -> None:
         framer = self._framer
-        self.state[_SHORT_CUT_ADDRESS] = -1
+        self._state[_SHORT_CUT_ADDRESS] = -1
         while length := framer.next_request(line):
             self._diagnostics.count(SERVER_MESSAGES)
             is_broadcast = framer.buffer[0] == protocol.BROADCAST
@@ -162,7 +164,7 @@ class Server:
             finally:
                 framer.drop(length)
         if framer.in_step and not framer.echo_length and not self._diagnostics.listen_only:
-            self.state[_SHORT_CUT_ADDRESS] = self._address
+            self._state[_SHORT_CUT_ADDRESS] = self._address
 
     def _answer(self, length: int) -> None:
         framer = self._framer
@@ -175,7 +177,7 @@ class Server:
         count = self._port.readinto(self._piece)
         if length and is_on_time and not count:
             self._port.send(self._responder.reply, length)
-            if self.state[_ECHOES]:
+            if self._state[_ECHOES]:
                 self.expect_echo(length)
         else:
             self._diagnostics.count(UNANSWERED)
