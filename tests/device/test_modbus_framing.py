@@ -109,6 +109,13 @@ class Timing(unittest.TestCase):
             self.assertEqual(line.exchange(WRITE + later), [])
             self.assertEqual(line.registers.writes, [])
 
+    def test_no_reply_follows_traffic_that_began_while_the_server_was_busy(self):
+        line = Line()
+        line.step_us = lambda: 20_000
+        line.deliver(READ, after_us=19_000)
+        line.transmit(NEIGHBOURS_READ, after_us=10_000)
+        self.assertEqual(line.run(), [])
+
     def test_a_request_and_its_repeat_get_one_reply(self):
         line = Line()
         self.assertEqual(line.exchange(WRITE + WRITE), [WRITE])
@@ -321,6 +328,11 @@ class Echo(unittest.TestCase):
             self.assertEqual(line.exchange(WRITE), [WRITE])
             self.assertEqual(len(line.registers.writes), count)
         self.assertEqual([line.counter(0x0B), line.counter(0x0C)], [4, 0])
+
+    def test_the_echo_of_a_read_is_not_counted(self):
+        line = Line(echo=True)
+        self.assertEqual(line.exchange(READ), [READ_REPLY])
+        self.assertEqual([line.counter(0x0B), line.counter(0x0C)], [2, 0])
 
     def test_without_echo_a_true_repeat_is_answered(self):
         line = Line()
