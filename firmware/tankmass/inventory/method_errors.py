@@ -37,6 +37,10 @@ def add_error_limits(method: "Method", table: "Table", sheet: Sheet) -> None:
         terms["sensor"] = 100 * method.transducer.height_error_um / sheet.column_um
     else:
         _add_density_terms(method, sheet)
+    if snapshot.status & status.TEMPERATURE_ESTIMATED:
+        # A mass from pressure depends on the temperature through the shell alone.
+        expansion = sheet.expansion_per_c or method.shell_ppb / 1e9
+        terms["thin_layer"] = temperature_pct(expansion, errors.thin_layer_micro_c)
     terms["computing"] = errors.computing_ppm / 10_000
 
     error = net_error = snapshot.error_pct = limit_pct(*terms.values())
@@ -89,8 +93,6 @@ def _add_density_terms(method: "Method", sheet: Sheet) -> None:
     terms["density"] = g * density_pct
     terms["density_temp"] = g * temperature_pct(expansion, sample_error_micro_c)
     terms["temp"] = temperature_pct(expansion, errors.temp_micro_c)
-    if sheet.snapshot.status & status.TEMPERATURE_ESTIMATED:
-        terms["thin_layer"] = temperature_pct(expansion, errors.thin_layer_micro_c)
 
 
 class Transfer:

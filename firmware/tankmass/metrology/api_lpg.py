@@ -64,8 +64,7 @@ class ApiLpg(Correction):
         return liquid
 
     def hottest_for(self, group: int, reference_mg_m3: int) -> float:
-        # The margin keeps rounding from carrying a temperature across the critical point.
-        return min(self.hottest_c, _mixture(group, reference_mg_m3)[1] - 0.00005)
+        return min(self.hottest_c, _mixture(group, reference_mg_m3)[1])
 
 
 def correction(product: str) -> Correction:

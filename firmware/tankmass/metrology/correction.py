@@ -8,8 +8,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# Five or six passes are usual. Only LPG within a degree of its critical point needs many.
-MAX_PASSES = 32
+# The secant method needs five passes or so; 31 halvings close any bracket that it leaves.
+_SECANT_PASSES = 9
+MAX_PASSES = _SECANT_PASSES + 31
+# At LPG's critical point, 1 mg/m³ of reference density moves the observed one by up to this. A
+# larger jump is the edge of the liquid, and no solution.
+_STEEPEST_MG_M3 = 500_000
 
 
 class OutOfRangeError(ValueError):
@@ -101,22 +105,24 @@ class Correction:
 def _root(
     miss: "Callable[[int], int]", low: int, low_miss: int, high: int, high_miss: int, near: int
 ) -> int | None:
-    """The secant method, which halves the bracket whenever a step would leave it."""
+    """The secant method inside a bracket. What that leaves open, halving settles."""
     before, before_miss, trial, trial_miss = low, low_miss, high, high_miss
-    for _ in range(MAX_PASSES):
+    for passes in range(MAX_PASSES):
         guess = trial
         if trial_miss != before_miss:
             guess -= round(trial_miss * ((trial - before) / (trial_miss - before_miss)))
-        if abs(trial_miss) <= near or high - low <= 1:
-            return min(max(guess, low), high) if abs(trial_miss) <= 100 * near else None
-        if not low < guess < high:
+        if abs(trial_miss) <= near:
+            return min(max(guess, low), high)
+        if high - low <= 1:
+            break
+        if passes >= _SECANT_PASSES or not low < guess < high:
             guess = (low + high) // 2
         before, before_miss, trial, trial_miss = trial, trial_miss, guess, miss(guess)
         if trial_miss < 0:
             low = trial
         else:
-            high = trial
-    return None
+            high, high_miss = trial, trial_miss
+    return high if high_miss <= _STEEPEST_MG_M3 else None
 
 
 class Liquid:
@@ -129,8 +135,12 @@ class Liquid:
 
     def density_mg_m3(self, temp_micro_c: int, mpa: float = 0.0) -> int:
         correction, group, reference = self.correction, self.group, self.reference_mg_m3
-        correction.check(temp_micro_c, mpa, correction.hottest_for(group, reference))
-        return scaled(reference, correction.excess(group, reference, temp_micro_c / 1e6, mpa))
+        hottest_c = correction.hottest_for(group, reference)
+        correction.check(temp_micro_c, mpa, hottest_c)
+        excess = correction.excess(group, reference, temp_micro_c / 1e6, mpa)
+        if excess <= -1:  # at the critical point itself
+            raise OutOfRangeError("temperature", correction.coldest_c, hottest_c)
+        return scaled(reference, excess)
 
     def expansion_per_c(self, temp_micro_c: int) -> float:
         """βt, for any correction: the volume's growth over a tenth of a degree around here."""

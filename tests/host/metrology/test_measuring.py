@@ -1,0 +1,78 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from pydantic import ValidationError
+
+from tankmass.inventory import conditions
+from tankmass_host.bits import bit_names
+from tankmass_host.calculations.wording import FLAGS
+from tankmass_host.site.measuring import Measuring
+
+STATIC = {"product": "refined", "method": "static", "density": {"kg_m3": 845.3, "at_c": 20}}
+EVERYTHING = STATIC | {
+    "method": "hybrid",
+    "standard": "api-2004",
+    "procedure": "vektor",
+    "latitude_deg": 56.1,
+    "sensor_mm": 200.5,
+    "in_air": "table-56",
+    "roof": {"mass_kg": 8000.5, "landed_mm": 1500, "afloat_mm": 1700},
+}
+LOADED_BY_NAME = """
+import json, sys
+from tankmass.inventory.method import Entries, Method, Observation
+before = set(sys.modules)
+observation = Observation()
+observation.level_um, observation.temp_micro_c = 9_000_000, 0
+observation.pressure_millipa = 72_000_000
+class Table:
+    volume_ml = slope_l_per_mm = lambda _, level_um: level_um * 1000
+entries = Entries(**json.loads(sys.argv[2]))
+assert Method(json.loads(sys.argv[1])).measure(Table(), observation, entries).gross_kg
+print(*(name for name in set(sys.modules) - before if name.startswith("tankmass")))
+"""
+
+
+def test_entries_are_exactly_what_was_typed():
+    entries = Measuring(**STATIC, ballast={"water_pct": 0.07}).site_entries()
+    assert (entries["density_mg_m3"], entries["density_at_micro_c"]) == (845_300_000, 20_000_000)
+    assert entries["water_ppm"] == 700
+
+
+def test_the_settings_hold_no_float_for_a_board_to_round():
+    json.loads(json.dumps(Measuring(**EVERYTHING).method_settings()), parse_float=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    ("keys", "through_others"), [(STATIC, set()), (EVERYTHING, {"hydrostatics", "conditions"})]
+)
+def test_a_device_loads_only_the_modules_that_its_site_names(keys, through_others):
+    measuring = Measuring(**keys)
+    arguments = map(json.dumps, (measuring.method_settings(), measuring.site_entries()))
+    loaded = subprocess.check_output([sys.executable, "-c", LOADED_BY_NAME, *arguments], text=True)
+    unnamed = set(loaded.split()) ^ measuring.method_modules()
+    assert {name.rpartition(".")[2] for name in unnamed} == through_others
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"method": "hydrostatic", "sensor_mm": 0}, "gravity_m_s2 or latitude_deg"),
+        ({"method": "hydrostatic", "gravity_m_s2": 9.81}, "sensor_mm"),
+        ({"density": {"kg_m3": 0.8453, "at_c": 20}}, "g/cm³"),
+        ({"product": "lpg"}, "349.7 to 687.4"),
+        ({"grade": "100"}, "gost-8.786"),
+        ({"gas": {}}, "hybrid"),
+        (EVERYTHING | {"gas": {"vapour_kg_m3": 3}}, "span_mm"),
+        ({"errors": {"levl_mm": 1}}, "levl_mm"),
+    ],
+)
+def test_a_wrong_tank_is_refused_with_the_cause(changes, words):
+    with pytest.raises(ValidationError, match=words):
+        Measuring(**STATIC | changes)
+
+
+def test_every_condition_has_words():
+    assert set(bit_names(conditions).values()) <= set(FLAGS)
