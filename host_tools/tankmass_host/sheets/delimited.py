@@ -75,7 +75,7 @@ def _find_separator(lines: list[str]) -> str:
         return sum(separator in line.strip() for line in unquoted)
 
     def numeric_lines(separator: str) -> int:
-        rows = (row for line in sample for row in _split([line], separator))
+        rows = (row for line in sample if separator in line for row in _split([line], separator))
         return sum(map(_is_numbers, rows))
 
     best = max([*_NAMES, *_RARE], key=numeric_lines)

@@ -33,7 +33,7 @@ def grid_runs(page: Page) -> list[Run]:
                 stretches.append((offsets, above, []))
                 above = []
             stretches[-1][2].append(grid_row)
-        elif any(map(is_words, page.cells[row])):
+        elif not all(page.numbers[row]) and any(map(is_words, page.cells[row])):
             above.append(row)
     if not stretches:
         return []

@@ -95,10 +95,9 @@ def _first_columns(page: Page, counts: list[int]) -> list[int]:
     first = None
     for row in reversed(range(len(counts))):
         firsts.append(first)
-        numbers = page.numbers[row]
         if counts[row] > 1:
-            own = next(column for column, number in enumerate(numbers) if number is not None)
-            if first is None or not is_words(page.cell(row, first)):
+            own = next(at for at, number in enumerate(page.numbers[row]) if number is not None)
+            if first is None or own <= first or not is_words(page.cell(row, first)):
                 first = own
     last = next((first for first in firsts if first is not None), 0)
     return [last if first is None else first for first in reversed(firsts)]
