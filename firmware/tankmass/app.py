@@ -93,7 +93,7 @@ class App:
 
     def _device_cycle(self) -> "Steps":
         self.device.watch_switches()
-        active = 0
+        active = 0 if self.tanks else -1  # a device that measures nothing can't say all is well
         for tank in self.tanks:
             active |= tank.alarms.active()
         for index, alarms in enumerate(self.device.settings.get("outputs", ())):

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from tankmass.inventory import alarms
+from tankmass_host.site.pins import Pin
 from tankmass_host.site.section import Section, fixed
 from tankmass_host.site.sources import Celsius, Millimetres
 
@@ -86,6 +87,7 @@ class Output(Section):
     """It is on while any tank has one of these alarms."""
 
     alarms: Annotated[list[AlarmName], Field(min_length=1)]
+    pin: Pin = None
 
     def mask(self) -> int:
         return sum(getattr(alarms, name.upper()) for name in set(self.alarms))

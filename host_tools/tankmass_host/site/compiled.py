@@ -13,6 +13,7 @@ from tankmass_host.site.model import Site, Tank
 from tankmass_host.site.reading import read_toml
 from tankmass_host.site.section import fixed
 from tankmass_host.site.sources import Source
+from tankmass_host.site.wiring import wire
 from tankmass_host.tables.load import LoadedTable
 
 Settings = dict[str, Any]
@@ -50,16 +51,19 @@ def compile_site(path: Path) -> CompiledSite:
 
 
 def compile_model(site: Site, folder: Path) -> CompiledSite:
+    wiring = wire(site)
     limits = _channel_limits(site, folder)
     tables = [_load_table(tank, folder) for tank in site.tank]
     instruments = [each for each in site.instrument if each.name in limits]
     buses = [bus for bus in site.bus if any(each.bus == bus.name for each in instruments)]
 
     device = site.device.settings() | {"outputs": [output.mask() for output in site.output]}
-    sections = [("device", device), *(("bus", bus.settings()) for bus in buses)]
+    sections = [("device", device | wiring.device)]
+    sections += [("bus", bus.settings() | wiring.buses[bus.name]) for bus in buses]
     for each in instruments:
         channels = limits[each.name]
-        sections.append(("instrument", each.settings(channels, folder) | {"channels": channels}))
+        settings = each.settings(channels, folder) | wiring.instruments[each.name]
+        sections.append(("instrument", settings | {"channels": channels}))
     sections += [("tank", _tank_settings(*pair)) for pair in zip(site.tank, tables, strict=True)]
     for kind, settings in sections:
         longest = max(len(_line(value)) for value in settings.values())

@@ -6,13 +6,13 @@ from pydantic import Field
 
 from tankmass.storage.site import FACTORY_DEVICE
 from tankmass_host.site.names import Title
-from tankmass_host.site.section import Section
+from tankmass_host.site.pins import DevicePins
 
 Baud = Literal[1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115200]
 Parity = Literal["none", "even", "odd"]
 
 
-class DeviceSection(Section):
+class DeviceSection(DevicePins):
     board: Literal["pico", "esp32", "unix"]
     name: Title = FACTORY_DEVICE["name"]
     address: Annotated[int, Field(ge=1, le=247)] = FACTORY_DEVICE["address"]
@@ -23,6 +23,8 @@ class DeviceSection(Section):
     echo: bool = FACTORY_DEVICE["echo"]
     read_only: bool = FACTORY_DEVICE["read_only"]
     journal_kb: Annotated[int, Field(ge=32, le=4096)] = FACTORY_DEVICE["journal_kb"]
+    clock: Literal["internal", "ds3231"] = "internal"
+    display: bool = False
 
     def settings(self) -> dict[str, Any]:
         return self.model_dump()

@@ -9,11 +9,11 @@ from pydantic import Field
 from tankmass_host.errors import RefusalError
 from tankmass_host.site.device import Baud, Parity
 from tankmass_host.site.names import Identifier
+from tankmass_host.site.pins import BusPins, InstrumentPins
 from tankmass_host.site.profiles import Profile, load_profile
-from tankmass_host.site.section import Section
 
 
-class Bus(Section):
+class Bus(BusPins):
     name: Identifier
     protocol: Literal["modbus"] = "modbus"
     baud: Baud = 9600
@@ -31,7 +31,7 @@ class Bus(Section):
         return self.model_dump(exclude={"protocol"}) | {"driver": self.driver()}
 
 
-class Instrument(Section):
+class Instrument(InstrumentPins):
     name: Identifier
     profile: str
     bus: Identifier

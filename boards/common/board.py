@@ -1,0 +1,108 @@
+"""All of a real board but its lines' direction pins and its memory through a reset."""
+
+import gc
+import time
+
+import machine
+from machine import Pin
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from boards.common.line import Line
+    from tankmass.hardware import Calendar, Clock, Settings
+
+_WATCHDOG_MS = const(8000)
+_I2C_HZ = const(400_000)
+_I2C_TIMEOUT_US = const(10_000)  # the most that a stuck bus costs a step
+
+
+class MachineBoard:
+    root = ""
+
+    def __init__(self, line_type: "type[Line]", factory_host: "Settings", seal_pin: int) -> None:
+        self.clock: Clock = time
+        self._line_type = line_type
+        self._factory_host = factory_host
+        # No setting moves the seal, and only a jumper to ground opens it: a cut wire never does.
+        self._seal = Pin(seal_pin, Pin.IN, Pin.PULL_UP)
+        self._i2c: dict[int, machine.I2C] = {}
+        self._watchdog: machine.WDT | None = None
+        self._calendar: Calendar | None = None
+        self._unix_offset_s: int | None = None
+
+    def open_host(self, device: "Settings") -> "Line":
+        host = self._line_type(device if "tx_pin" in device else device | self._factory_host)
+        self._host = host.uart
+        self._outputs = [Pin(pin, Pin.OUT, value=0) for pin in device.get("output_pins", ())]
+        if "button_pin" in device:
+            self._button = Pin(device["button_pin"], Pin.IN, Pin.PULL_UP)
+        if device.get("clock") == "ds3231":
+            from tankmass.instruments.ds3231 import Ds3231
+
+            self._calendar = Ds3231(self.open_bus(device["i2c"]))
+        return host
+
+    def open_bus(self, bus: "Settings") -> "Any":  # noqa: ANN401
+        protocol = bus["protocol"]
+        if protocol == "i2c":
+            controller = bus["controller"]
+            if controller not in self._i2c:  # the clock, the readout and converters share one
+                self._i2c[controller] = machine.I2C(
+                    controller,
+                    scl=Pin(bus["scl_pin"]),
+                    sda=Pin(bus["sda_pin"]),
+                    freq=_I2C_HZ,
+                    timeout=_I2C_TIMEOUT_US,
+                )
+            return self._i2c[controller]
+        if protocol == "spi":
+            from boards.common.spi import SpiBus
+
+            return SpiBus(bus)
+        if protocol == "onewire":
+            from onewire import OneWire
+
+            return OneWire(Pin(bus["data_pin"]))
+        return self._line_type(bus)
+
+    def idle(self, duration_ms: int) -> None:
+        """Not by `select.poll`, which may see a byte 3 characters (Pico) or 10 ms (ESP32) late."""
+        began_ms, received = time.ticks_ms(), self._host.any
+        while not received() and time.ticks_diff(time.ticks_ms(), began_ms) < duration_ms:
+            machine.idle()
+
+    def seal_closed(self) -> bool:
+        return bool(self._seal.value())
+
+    def button_pressed(self) -> bool:
+        return not self._button.value()
+
+    def set_alarm_output(self, index: int, active: bool) -> None:
+        """The pin is high while all is well, so a dead board or a cut wire raises the alarm."""
+        self._outputs[index].value(not active)
+
+    def unix_time(self) -> int | None:
+        if self._calendar:
+            return self._calendar.unix_time()
+        offset_s = self._unix_offset_s
+        return None if offset_s is None else time.time() + offset_s
+
+    def set_unix_time(self, seconds: int) -> None:
+        if self._calendar:
+            self._calendar.set_unix_time(seconds)
+        else:  # the port's own clock only counts, so its epoch is of no account
+            self._unix_offset_s = seconds - time.time()
+
+    def feed_watchdog(self) -> None:
+        if not self._watchdog:
+            self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+        self._watchdog.feed()
+
+    def free_heap_bytes(self) -> int:
+        return gc.mem_free()
+
+    def restart(self) -> None:
+        machine.reset()

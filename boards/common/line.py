@@ -1,0 +1,40 @@
+"""A half-duplex serial line. Each board turns it round by the means that its port has."""
+
+from machine import UART, Pin
+
+from tankmass.modbus.protocol import character_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Buffer, Settings
+
+
+class Line:
+    def __init__(self, settings: "Settings") -> None:
+        # An RS-485 driver sends while its pin is high, and a HART modem while its pin is low.
+        self.listening = int(settings.get("protocol") == "hart")
+        self.direction = Pin(settings["direction_pin"], Pin.OUT, value=self.listening)
+        baud, parity, stop_bits = settings["baud"], settings["parity"], settings["stop_bits"]
+        self._sixteen_us = character_us(baud // 16, parity, stop_bits)  # rounds less than one's
+        # The ports' own buffers take 256 bytes, so a whole frame is handed over at once.
+        self.uart = UART(
+            settings["controller"],
+            baud,
+            8,
+            {"even": 0, "odd": 1}.get(parity),
+            stop_bits,
+            tx=Pin(settings["tx_pin"]),
+            # The transceiver lets go of this pin while it sends, which would read as a stray 00.
+            rx=Pin(settings["rx_pin"], Pin.IN, Pin.PULL_UP),
+        )
+
+    def readinto(self, buffer: bytearray | memoryview) -> int | None:
+        # Asked for more than it has, the Pico's UART waits for it.
+        count = self.uart.any()
+        return count and self.uart.readinto(buffer, count)
+
+    def send(self, frame: "Buffer", length: int) -> None:
+        raise NotImplementedError
+
+    def duration_us(self, characters: int) -> int:
+        return characters * self._sixteen_us >> 4

@@ -1,0 +1,33 @@
+"""An SPI bus in the MAX31865's mode, with a select pin for each chip."""
+
+from machine import SPI, Pin
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Settings
+
+_BAUD = const(500_000)
+
+
+class SpiBus:
+    def __init__(self, bus: "Settings") -> None:
+        # Every chip is deselected before any is spoken to, or two would answer at once.
+        self._selects = {pin: Pin(pin, Pin.OUT, value=1) for pin in bus["cs_pins"]}
+        self._spi = SPI(
+            bus["controller"],
+            _BAUD,
+            polarity=0,
+            phase=1,
+            sck=Pin(bus["sck_pin"]),
+            mosi=Pin(bus["mosi_pin"]),
+            miso=Pin(bus["miso_pin"]),
+        )
+
+    def exchange(self, instrument: "Settings", out: bytes, into: bytearray) -> None:
+        select = self._selects[instrument["cs_pin"]]
+        select.value(0)
+        try:
+            self._spi.write_readinto(out, into)
+        finally:
+            select.value(1)

@@ -1,0 +1,65 @@
+"""The ESP32 times its direction pins with the RMT peripheral, and leaves notes in its RTC."""
+
+import machine
+from esp32 import RMT
+from micropython import const
+
+from boards.common.board import MachineBoard
+from boards.common.line import Line
+from boards.esp32 import factory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Board, Buffer, Settings
+
+# A pulse has 32,767 ticks at most, and together they must span 256 characters at 1200 baud.
+_PULSES = const(32)
+_TICK_HZ = const(400_000)
+_STEP_US = const(_PULSES * 1_000_000 // _TICK_HZ)
+_DRIVER_DELAY_US = const(800)  # allowed between the start of the pulse and that of the frame
+
+
+class PulsedLine(Line):
+    """MicroPython offers neither this chip's RS-485 mode nor a hard interrupt on it.
+
+    So the pin gets a pulse as long as the frame, which ends whatever the processor is doing.
+    """
+
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(settings)
+        listening = bool(self.listening)
+        self._sending = (not listening,) * _PULSES
+        self._rmt = RMT(pin=self.direction, resolution_hz=_TICK_HZ, idle_level=listening)
+        # The first train allocates the driver's buffer, and leaves the pin at its idle level.
+        self._rmt.write_pulses(1, (listening,) * _PULSES)
+
+    def send(self, frame: "Buffer", length: int) -> None:
+        duration_us = _DRIVER_DELAY_US + self.duration_us(length) + (self.duration_us(1) >> 2)
+        self._rmt.write_pulses(duration_us // _STEP_US + 1, self._sending)
+        self.uart.write(frame, length)
+
+
+class Esp32(MachineBoard):
+    def __init__(self) -> None:
+        super().__init__(PulsedLine, factory.HOST, factory.SEAL_PIN)
+        self._rtc = machine.RTC()
+        self._start_note = sum(self._rtc.memory()[:1])  # empty after a power cut
+        self._note = bytearray(1)
+        self.leave_note(0)
+
+    def start_cause(self) -> str:
+        cause = machine.reset_cause()
+        if cause == machine.WDT_RESET:
+            return "watchdog"
+        return "restart" if cause in (machine.HARD_RESET, machine.SOFT_RESET) else "power"
+
+    def leave_note(self, note: int) -> None:
+        self._note[0] = note
+        self._rtc.memory(self._note)
+
+    def start_note(self) -> int:
+        return self._start_note
+
+
+def make_board() -> "Board":
+    return Esp32()

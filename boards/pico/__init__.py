@@ -1,0 +1,1 @@
+"""The Raspberry Pi Pico, with its RP2040."""

@@ -1,0 +1,79 @@
+"""The Pico turns its lines round in a hard interrupt, and leaves notes in its watchdog."""
+
+import os
+
+from machine import Timer, mem32
+
+from boards.common.board import MachineBoard
+from boards.common.line import Line
+from boards.pico import factory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tankmass.hardware import Board, Buffer, Settings
+
+# RP2040 datasheet, section 4.7.6.
+_WATCHDOG_REASON = 0x40058008
+_WATCHDOG_SCRATCH0 = 0x4005800C
+
+
+class TimedLine(Line):
+    """A hard timer interrupts any step, collection or sleep."""
+
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(settings)
+        self._timer = Timer()
+        self._on_timer = self._turn_round  # binding it allocates, which an interrupt may not
+        self._late = False
+
+    def send(self, frame: "Buffer", length: int) -> None:
+        self._timer.deinit()
+        self._late = False
+        duration_us = 0
+        try:
+            self.direction.value(not self.listening)
+            self.uart.write(frame, length)
+            duration_us = self.duration_us(length)
+        finally:
+            self._look_in(duration_us + (self.duration_us(1) >> 2))
+
+    def _look_in(self, delay_us: int) -> None:
+        self._timer.init(
+            mode=Timer.ONE_SHOT,
+            period=delay_us,
+            tick_hz=1_000_000,
+            callback=self._on_timer,
+            hard=True,
+        )
+
+    def _turn_round(self, _: Timer) -> None:
+        done = self.uart.txdone()
+        if done and not self._late:
+            self.direction.value(self.listening)
+        else:  # a frame that was held up gets a character more: `txdone` has been known to be early
+            self._late = not done
+            self._look_in(self.duration_us(1))
+
+
+class Pico(MachineBoard):
+    def __init__(self) -> None:
+        super().__init__(TimedLine, factory.HOST, factory.SEAL_PIN)
+        self._start_note = mem32[_WATCHDOG_SCRATCH0] & 0xFF
+        self.leave_note(0)
+
+    def start_cause(self) -> str:
+        """`machine.reset` works by the watchdog too, so `reset_cause` can't tell them apart."""
+        reason = mem32[_WATCHDOG_REASON]
+        return "restart" if reason & 2 else "watchdog" if reason else "power"
+
+    def leave_note(self, note: int) -> None:
+        mem32[_WATCHDOG_SCRATCH0] = note
+
+    def start_note(self) -> int:
+        return self._start_note
+
+
+def make_board() -> "Board":
+    if "RP2040" not in os.uname().machine:  # the Pico 2 has other registers at these addresses
+        raise OSError("not an RP2040")
+    return Pico()
