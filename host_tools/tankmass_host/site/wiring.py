@@ -115,7 +115,7 @@ def wire(site: Site) -> Wiring:
     unshared_i2c = wiring.device.get("i2c")
     for bus in site.bus:
         owner, chosen = f"bus {bus.name}", chosen_pins(bus)
-        kind = bus.protocol if bus.protocol in _KEYS else "serial"
+        kind: str = bus.protocol if bus.protocol in _KEYS else "serial"
         _refuse_others(owner, chosen, _KEYS[kind], f"a {bus.protocol} bus has no such pin")
         if kind == "onewire":
             port = {"data_pin": pins.single(owner, "data_pin", chosen.get("data_pin"))}
