@@ -24,6 +24,11 @@ def link(previous_digest: bytes, content: bytes) -> bytes:
     return hexlify(digest.digest())
 
 
+def after_damage(stored_digest: bytes) -> bytes:
+    """What the chain goes on from: legible, whatever was stored."""
+    return link(stored_digest, b"")
+
+
 def split_line(line: bytes) -> "tuple[bytes, int | None, bytes]":
     """An entry's stored digest, its number if legible, and what the digest covers."""
     content = line[DIGEST_CHARS:]
@@ -82,7 +87,7 @@ class Journal:
         if intact:
             self._room_bytes = _SEGMENT_BYTES - os.stat(path)[6]
         else:
-            self.digest = link(self.digest, b"")  # whatever the damage, the next heading is legible
+            self.digest = after_damage(self.digest)
 
     def has_room(self, json_line: bytes) -> bool:
         """Whether the entry goes into the present segment."""

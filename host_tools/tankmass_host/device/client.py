@@ -118,12 +118,17 @@ class Device:
         self._write(layout.CLOCK_AT, "I", [unix_time])
 
     def read_file(
-        self, slot: int, offset: int = 0, progress: Callable[[int], object] = lambda _: None
+        self,
+        slot: int,
+        offset: int = 0,
+        progress: Callable[[int], object] = lambda _: None,
+        most_bytes: int = _MAX_FILE_BYTES,
     ) -> bytes:
-        """A file from `offset` to its end. `progress` is told the bytes of each piece."""
+        """A file from `offset`, up to `most_bytes`. `progress` is told the bytes of each piece."""
         length = int.from_bytes(self._read_records(slot, 0, _LENGTH_BYTES // 2))
         if length > _MAX_FILE_BYTES:
             raise RefusalError(f"file {slot} of device {self.address} is too large to read")
+        length = min(length, offset + most_bytes)
         first, end = (_LENGTH_BYTES + offset) // 2, (_LENGTH_BYTES + length + 1) // 2
         data = b""
         while (record := first + len(data) // 2) < end:

@@ -1,0 +1,150 @@
+"""Reads a device's journal over Modbus: all of it, or piece by piece."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tankmass.modbus import protocol
+from tankmass.modbus import register_map as layout
+from tankmass.storage import files, journal
+from tankmass_host.device.client import Device
+from tankmass_host.device.connection import DeviceRefusalError
+from tankmass_host.errors import RefusalError
+from tankmass_host.journal.chain import Entry, Tail, Verification, verify
+
+Progress = Callable[[int], object]  # is told the bytes of each read
+
+_SEGMENT_BYTES = 1024 * journal.SEGMENT_KB
+_MARK_BYTES = 16
+_UNLIMITED_BYTES = layout.JOURNAL_SLOTS * _SEGMENT_BYTES
+
+
+@dataclass(frozen=True)
+class Cursor:
+    """Where a download stopped. Its fields are plain, so that it can be stored as JSON."""
+
+    segment: int
+    offset: int = 0
+    # Where the last line taken starts, and how: it tells this journal from any other.
+    mark_offset: int = 0
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Download:
+    data: bytes  # whole lines, headings among them
+    cursor: Cursor  # for the next download
+    tail: Tail
+    complete: bool  # there is no more for now
+    rolled_over: bool = False  # entries after the given cursor had already gone
+    replaced: bool = False  # it isn't the journal that the cursor was in, so `data` starts afresh
+
+    def verify(self, after: Entry | None = None) -> Verification:
+        """`after` is the last entry of the download that gave the cursor."""
+        starts_afresh = self.rolled_over or self.replaced
+        return verify(
+            self.data, None if starts_afresh else after, self.tail if self.complete else None
+        )
+
+
+def download(
+    device: Device,
+    cursor: Cursor | None = None,
+    most_bytes: int = _UNLIMITED_BYTES,
+    progress: Progress = lambda _: None,
+) -> Download:
+    """From the cursor, or from the oldest entry. It passes `most_bytes` only to end a line."""
+    first, last, tail = _extent(device)
+    if cursor and cursor.segment == last and cursor.mark == tail.checksum:
+        return Download(b"", cursor, tail, complete=True)
+    rolled_over = cursor is not None and cursor.segment < first
+    replaced = cursor is not None and not rolled_over and not _still_holds(device, cursor)
+    if cursor is None or rolled_over or replaced:
+        cursor = Cursor(first)
+
+    data = b""
+    while len(data) < most_bytes:
+        piece, ended = _read_lines(device, cursor, most_bytes - len(data), progress)
+        if piece is None and cursor.segment < (first := _extent(device)[0]):
+            if data:  # the next download reports the rollover
+                break
+            cursor, rolled_over = Cursor(first), True
+            continue
+        if piece:
+            data += piece
+            cursor = _advanced(cursor, piece)
+        if ended and cursor.segment >= last:
+            return Download(data, cursor, tail, True, rolled_over, replaced)
+        if ended:
+            cursor = Cursor(cursor.segment + 1)
+    return Download(data, cursor, tail, False, rolled_over, replaced)
+
+
+def download_all(device: Device, progress: Progress = lambda _: None) -> Download:
+    """One unbroken run of entries, up to the newest."""
+    while not (whole := download(device, progress=progress)).complete:
+        pass  # the oldest segment went while it was being read
+    return whole
+
+
+def find_transfer(device: Device, number: int) -> Entry:
+    """A transfer's record. The newest segments are read first, and only as many as it takes."""
+    first, last, _ = _extent(device)
+    # The registers lag by up to a cycle, so a record just written may be one segment further.
+    for serial in range(last + 1, first - 1, -1):
+        for entry in reversed(verify(_read(device, serial, 0, _SEGMENT_BYTES) or b"").entries):
+            if entry.fields.get("transfer") == number:
+                if entry.kind == "transfer":
+                    return entry
+                raise RefusalError(f"transfer {number} has no record: it has not been closed")
+    raise RefusalError(f"the device's journal has no transfer {number}")
+
+
+def _extent(device: Device) -> tuple[int, int, Tail]:
+    values = device.read_device()
+    first, last = values["journal_first_segment"], values["journal_last_segment"]
+    tail = Tail(values["journal_number"], values["journal_checksum"] or "")
+    return max(first, last - layout.JOURNAL_SLOTS + 1), last, tail
+
+
+def _still_holds(device: Device, cursor: Cursor) -> bool:
+    found = _read(device, cursor.segment, cursor.mark_offset, len(cursor.mark))
+    return found is not None and found.decode("latin-1") == cursor.mark
+
+
+def _advanced(cursor: Cursor, piece: bytes) -> Cursor:
+    start = piece.rfind(b"\n", 0, -1) + 1
+    mark = piece[start : start + _MARK_BYTES].decode("latin-1")
+    return Cursor(cursor.segment, cursor.offset + len(piece), cursor.offset + start, mark)
+
+
+def _read_lines(
+    device: Device, cursor: Cursor, wanted_bytes: int, progress: Progress
+) -> tuple[bytes | None, bool]:
+    """At least one entry, if there is one; and whether the segment ends with these lines."""
+    data = b""
+    step_bytes = min(wanted_bytes, 2 * _SEGMENT_BYTES)
+    while True:
+        piece = _read(device, cursor.segment, cursor.offset + len(data), step_bytes, progress)
+        if piece is None:
+            return None, True
+        data += piece
+        if len(piece) < step_bytes:
+            return data, True
+        # A heading stays with the first entry, which is checked against it.
+        if data.count(b"\n") > (cursor.offset == 0):
+            return data[: data.rfind(b"\n") + 1], False
+        if len(data) > 2 * files.MAX_LINE_BYTES:  # damage
+            return data, False
+
+
+def _read(
+    device: Device, serial: int, offset: int, most_bytes: int, progress: Progress = lambda _: None
+) -> bytes | None:
+    """None if the device has no such segment."""
+    slot = layout.JOURNAL_SLOT + serial % layout.JOURNAL_SLOTS
+    try:
+        return device.read_file(slot, offset, progress, most_bytes)
+    except DeviceRefusalError as error:
+        if error.code != protocol.ILLEGAL_ADDRESS:
+            raise
+        return None

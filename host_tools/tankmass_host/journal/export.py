@@ -1,0 +1,70 @@
+"""The journal as a spreadsheet's rows, for `tankmass_host.sheets.write`."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from tankmass.inventory.record import inputs_of
+from tankmass_host.journal.chain import Entry, date_of
+from tankmass_host.journal.units import engineering
+from tankmass_host.journal.wording import describe, printable, tank_name
+from tankmass_host.reports.language import Language
+from tankmass_host.sheets.write import Value
+
+_OUTCOME = ("transfer", "direction", "announced", "gross_kg", "net_kg", "error_pct", "verdict")
+_CHECKSUMS = ("table", "settings")
+# Each column of an end, and its key in the record.
+_END_COLUMNS = {
+    "level_mm": "level_um",
+    "water_mm": "water_um",
+    "temp_c": "temp_micro_c",
+    "pressure_pa": "pressure_millipa",
+    "density_kg_m3": "observed_mg_m3",
+    "standard_l": "standard_l",
+    "gross_kg": "gross_kg",
+    "settled_s": "settled_s",
+}
+_ENDS = ("opening", "closing")
+
+HEADER = (
+    *("number", "time_utc", "tank", "kind", "description", "intact"),
+    *_OUTCOME,
+    *(f"{end}_{column}" for end in _ENDS for column in ("time_utc", *_END_COLUMNS)),
+    *(f"{name}_checksum" for name in _CHECKSUMS),
+    "digest",
+)
+
+
+def rows(entries: Iterable[Entry], language: Language = Language.ENGLISH) -> Iterator[list[Value]]:
+    """A row for each entry. Only an intact record fills the columns of a transfer."""
+    for entry in entries:
+        row: list[Value] = [entry.number, _time(entry.fields), tank_name(entry)]
+        row += [printable(entry.kind), describe(entry, language), _cell(entry.intact)]
+        record = entry.fields if entry.kind == "transfer" and entry.intact else {}
+        row += [_cell(record.get(key)) for key in _OUTCOME]
+        for name in _ENDS:
+            end = end_values(record.get(name))
+            row += [_time(end), *(engineering(key, end.get(key)) for key in _END_COLUMNS.values())]
+        yield [*row, *(_cell(record.get(key)) for key in _CHECKSUMS), printable(entry.digest)]
+
+
+def end_values(end: object) -> dict[str, Any]:
+    """A record's end with its readings and entries beside its results, their defaults included."""
+    if not isinstance(end, dict):
+        return {}
+    try:
+        observation, entries = inputs_of(end)
+    except (AttributeError, LookupError, TypeError):
+        return {}
+    return vars(observation) | vars(entries) | end
+
+
+def _time(fields: dict[str, Any]) -> datetime | None:
+    moment = date_of(fields.get("time"))
+    return moment and moment.replace(tzinfo=None)
+
+
+def _cell(value: object) -> Value:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if value is None or isinstance(value, int | float) else printable(str(value))

@@ -1,0 +1,133 @@
+"""Computes a transfer again, from its record and the table that the record names."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from tankmass.inventory import record
+from tankmass.inventory.method import Method
+from tankmass.inventory.moment import VOIDING, evaluate
+from tankmass.inventory.snapshot import Snapshot
+from tankmass.metrology.steps import Step
+from tankmass.storage.fingerprint import fingerprint
+from tankmass_host.errors import RefusalError
+from tankmass_host.journal.chain import Entry
+from tankmass_host.tables.load import open_packed
+
+Fields = dict[str, Any]
+
+ENDS = ("opening", "closing")
+# What a board's 32-bit floats may cost: a share of each value, and one in its last place.
+_QUANTITY_SHARE = 1e-6
+_ERROR_LIMIT_SHARE = 1e-3
+_BY_THE_LIMIT = {"within_limit", "above_limit"}
+
+
+class Difference(NamedTuple):
+    name: str  # such as "closing.gross_kg"
+    recorded: object
+    recomputed: object
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    steps: dict[str, list[Step]]  # of "opening", "closing" and "transfer"
+    outcome: Fields  # the masses, error limits and verdict, named as in the record
+    differences: list[Difference]
+
+    @property
+    def agrees(self) -> bool:
+        return not self.differences
+
+
+def recompute(entry: Entry, table: bytes) -> Recomputation:
+    """`table` is the packed table. Refuses a damaged record, and any table but the record's."""
+    if entry.kind != "transfer":
+        raise RefusalError(f"entry {entry.number} is not a transfer's record")
+    if not entry.intact:
+        raise RefusalError(f"entry {entry.number} fails verification, so its record is not used")
+    fields = entry.fields
+    if not fields.get("method"):
+        raise RefusalError(f"entry {entry.number} names no method: the device's site was damaged")
+    if (found := fingerprint([table])) != fields.get("table"):
+        raise RefusalError(
+            f"the record was made with table {fields.get('table')}, and this one is {found}: "
+            "give the table that the tank had then, read with the same options"
+        )
+    try:
+        return _recompute(fields, table)
+    except (ArithmeticError, AttributeError, ImportError, LookupError, TypeError, ValueError) as e:
+        raise RefusalError(
+            f"entry {entry.number} is not a record that this tankmass can compute: upgrade it"
+        ) from e
+
+
+def _recompute(fields: Fields, table: bytes) -> Recomputation:
+    method = Method(fields["method"])
+    steps: dict[str, list[Step]] = {name: [] for name in (*ENDS, "transfer")}
+    differences: list[Difference] = []
+    snapshots: dict[str, Snapshot] = {}
+    for name in ENDS:
+        end = fields[name]
+        if end["basis"] != fields["closing"]["basis"]:
+            continue  # taken with settings that the record doesn't hold
+        observation, entries = record.inputs_of(end)
+        observation.status |= end["status"] & VOIDING  # the table may have failed since
+        snapshots[name] = evaluate(method, open_packed(table), observation, entries, steps[name])
+        recomputed = record.with_results({}, snapshots[name])
+        del recomputed["status"], recomputed["conditions"]  # warnings, which rounding may tip
+        differences += _compare(end, recomputed, f"{name}.")
+
+    outcome = record.outcome(
+        method,
+        fields["direction"],
+        snapshots.get("opening"),
+        snapshots["closing"],
+        steps["transfer"],
+    )
+    return Recomputation(steps, outcome, differences + list(_compare_outcome(fields, outcome)))
+
+
+def _compare_outcome(fields: Fields, outcome: Fields) -> Iterator[Difference]:
+    """The ends may each be a rounding apart, but (19) holds exactly between those recorded."""
+    expected = dict(outcome)
+    sign = record.RECEIPT if fields["direction"] == "receipt" else record.DELIVERY
+    for key in ("gross_kg", "net_kg"):
+        before, after = (fields[name].get(key) for name in ENDS)
+        mass_kg = expected.pop(key)
+        if None not in (mass_kg, before, after):
+            mass_kg = sign * (after - before)
+        if fields[key] != mass_kg:
+            yield Difference(key, fields[key], mass_kg)
+
+    # A relative limit moves with the mass that it is relative to.
+    moved_kg = max(min(fields["gross_kg"] or 0, outcome["gross_kg"] or 0), 1)
+    share = (
+        _ERROR_LIMIT_SHARE + abs((fields["gross_kg"] or 0) - (outcome["gross_kg"] or 0)) / moved_kg
+    )
+    if fields["verdict"] == "wrong_direction" and outcome["gross_kg"]:
+        del expected["verdict"]  # the record keeps the direction found, not the one announced
+    elif {fields["verdict"], outcome["verdict"]} == _BY_THE_LIMIT and any(
+        _near(outcome[key], outcome[f"allowed_{key}"], share * outcome[f"allowed_{key}"])
+        for key in ("error_pct", "net_error_pct")
+    ):
+        del expected["verdict"]
+    yield from _compare(fields, expected, "", share)
+
+
+def _compare(
+    recorded: Fields, recomputed: Fields, prefix: str, error_share: float = _ERROR_LIMIT_SHARE
+) -> Iterator[Difference]:
+    for key, value in recomputed.items():
+        allowance = 0.0
+        if isinstance(value, int | float):
+            is_limit = key.endswith("_pct")
+            allowance = error_share * value if is_limit else 1 + _QUANTITY_SHARE * abs(value)
+        if recorded.get(key) != value and not _near(recorded.get(key), value, allowance):
+            yield Difference(prefix + key, recorded.get(key), value)
+
+
+def _near(one: object, other: object, allowance: float) -> bool:
+    if isinstance(one, int | float) and isinstance(other, int | float):
+        return abs(one - other) <= allowance
+    return False
