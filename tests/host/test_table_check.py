@@ -162,3 +162,12 @@ def test_a_correction_is_checked_like_any_row(save):
     with pytest.raises(RefusalError, match="has no row"):
         load_table(path, corrected(at_20000=353))
     assert "adds a row" in load_table(path, corrected(at_2005=VOLUMES[2000] + 883)).warnings[0]
+
+
+def test_a_level_in_sixteenths_is_corrected_as_its_message_gives_it(tmp_path):
+    rows = [(Decimal(at) / 16, 7 if at == 21 else 100 * at) for at in range(50)]
+    path = text_file(tmp_path / "table.csv", [["inches", "litres"], *rows])
+    (problem,) = examine_table(path).problems
+    assert str(problem).startswith("33.338 mm")
+    options = TableOptions(corrections=(Correction(Decimal("33.338"), Decimal(2100)),))
+    assert load_table(path, options).table.row_count == 50

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import zip_longest
 
+import openpyxl
 import pytest
 
 from support import table_files as files
@@ -456,6 +457,15 @@ def test_a_tank_on_each_sheet(tmp_path):
     assert "'T1', 'T2': name one with --sheet" in refusal(path)
     assert "its sheets are 'T1', 'T2'" in refusal(path, sheet="T3")
     assert_reads(path, sheet="T2")
+
+
+def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
+    path = files.by_openpyxl(tmp_path, {"New": [HEAD, *OTHER], "Old": [HEAD, *METRIC]})
+    book = openpyxl.load_workbook(path)
+    book["Old"].sheet_state = "hidden"
+    book.save(path)
+    assert "nothing from 'Old'" in assert_reads(path, horizontal(1320, 7)).read_as
+    assert_reads(path, sheet="Old")
 
 
 def test_a_chosen_sheet_need_not_share_the_others_units(tmp_path):

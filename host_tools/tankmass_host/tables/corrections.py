@@ -1,6 +1,7 @@
 """Applies the user's explicit corrections, and keeps a record of what each replaced."""
 
 from decimal import Decimal
+from itertools import chain
 
 from tankmass_host.errors import RefusalError
 from tankmass_host.tables.importing import Imported
@@ -14,7 +15,13 @@ MAX_CORRECTIONS = 1000
 def apply_corrections(imported: Imported, options: TableOptions) -> list[Record]:
     """A correction replaces every row at its level, or adds the row that a gap lacks."""
     option = options.name("corrections")
-    by_level = {correction.level_mm: correction.volume_l for correction in options.corrections}
+    # Messages give levels to a micrometre, and a sixteenth of an inch is finer.
+    read = chain(imported.entries, (row.entry for row in imported.unreadable))
+    exact = {round(e.level_mm, 3): e.level_mm for e in read} if options.corrections else {}
+    by_level = {
+        exact.get(round(correction.level_mm, 3), correction.level_mm): correction.volume_l
+        for correction in options.corrections
+    }
     if len(by_level) < len(options.corrections):
         raise RefusalError(f"{option} gives one level twice")
     if len(by_level) > MAX_CORRECTIONS:

@@ -13,7 +13,7 @@ from tankmass_host.tables.layouts.page import Page, Run
 from tankmass_host.tables.options import TableOptions
 from tankmass_host.tables.pack import MAX_ROWS
 
-_MAX_LINES = MAX_ROWS + MAX_ROWS // 5  # room for titles and repeated headings
+_MAX_LINES = MAX_ROWS + 1000  # room for titles
 _FEW_ROWS = 15
 
 

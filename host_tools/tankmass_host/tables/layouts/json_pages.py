@@ -68,6 +68,8 @@ def fraction_bands(node: object) -> list[Run]:
 
 def _as_table(node: list[object]) -> tuple[list[list[object]], list[str]] | None:
     """Rows of cells under a heading, and what to call each row."""
+    if len(node) > MAX_ROWS:
+        raise RefusalError(f"it is over the limit of {MAX_ROWS} rows")
     if isinstance(node, _Object):
         keyed = [(key, value) for key, value in node if parse_number(key, ".") is not None]
         if len(keyed) > max(len(node) // 2, 1) and _are_rows([value for _, value in keyed]):
@@ -121,8 +123,8 @@ def _record(value: object) -> list[tuple[str, object]]:
 
 def _tabulate(records: list[list[tuple[str, object]]]) -> list[list[object]]:
     keys = list(dict.fromkeys(key for record in records for key, _ in record))
-    if len(records) > MAX_ROWS or len(keys) * len(records) > MAX_CELLS:
-        raise RefusalError(f"it is over the limit of {MAX_ROWS} rows or {MAX_CELLS} values")
+    if len(keys) * len(records) > MAX_CELLS:
+        raise RefusalError(f"it is over the limit of {MAX_CELLS} values")
     rows: list[list[object]] = [[key.strip() for key in keys]]
     for record in map(dict, records):
         rows.append(["" if record.get(key) is None else record[key] for key in keys])
