@@ -7,8 +7,8 @@ from tankmass import __version__
 from tankmass.storage import layout
 from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.site.compiled import CompiledSite
-from tankmass_host.toolchain.compiler import compile_modules
-from tankmass_host.toolchain.sources import LOADER, with_imports
+from tankmass_host.toolchain.compiler import compile_firmware
+from tankmass_host.toolchain.sources import LOADER
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,7 @@ class Installation:
 
 def prepare(site: CompiledSite, board: str, architecture: str | None) -> Installation:
     """`board` is the folder under boards/ whose code is to run: the simulator's is `unix`."""
-    code = compile_modules(
-        with_imports(["tankmass.app", f"boards.{board}.board", *site.modules]), architecture
-    )
+    code = compile_firmware([f"boards.{board}.board", *site.modules], architecture)
     checksum = code_checksum(code)
     code_settings = {"checksum": checksum, "version": __version__, "modules": sorted(site.modules)}
     return Installation(

@@ -1,8 +1,8 @@
-"""Compiles the firmware's modules with mpy-cross."""
+"""Links the firmware and compiles it with mpy-cross."""
 
 import subprocess
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -10,17 +10,48 @@ from pathlib import Path
 import mpy_cross
 
 from tankmass_host.errors import RefusalError
-from tankmass_host.toolchain.sources import device_source, source_path
+from tankmass_host.toolchain.cache import cached
+from tankmass_host.toolchain.linker.link import link
+from tankmass_host.toolchain.sources import all_source_paths, read_source, source_path, with_imports
+
+CORE = "tankmass.app"
+# Their names are shared with what the linker can't see: the ports, and stored records.
+_KEEPING_NAMES = (
+    "tankmass.hardware",
+    "tankmass.inventory.entries",
+    "tankmass.inventory.observation",
+)
 
 
-def compile_modules(modules: Iterable[str], architecture: str | None) -> dict[str, bytes]:
-    """Each .mpy by its path, as in `/tankmass/app.mpy`. With no architecture, viper is left out."""
-    sources = {_device_path(module): device_source(module) for module in modules}
-    if architecture is None:
-        sources = {path: text for path, text in sources.items() if "@micropython.viper" not in text}
+def compile_firmware(
+    named: Collection[str], architecture: str | None, libraries: Mapping[str, str] | None = None
+) -> dict[str, bytes]:
+    """Each .mpy by its path, as in `/tankmass/app.mpy`.
+
+    `named` are the modules that are imported by name, and `libraries` others' source, by module.
+    """
+    others = dict(libraries or {})
+    modules = sorted(named)
+
+    def make() -> dict[str, str]:
+        sources = {module: read_source(module) for module in with_imports([CORE, *modules])}
+        return link(sources, CORE, modules, [*map(read_source, _KEEPING_NAMES), *others.values()])
+
+    paths = [*all_source_paths(), *sorted(Path(__file__).parent.rglob("*.py"))]
+    inputs = [repr((modules, others)).encode(), *(path.read_bytes() for path in paths)]
+    return compile_sources(cached(inputs, make) | others, architecture)
+
+
+def compile_sources(sources: Mapping[str, str], architecture: str | None) -> dict[str, bytes]:
+    """With no architecture, the modules in viper are left out."""
+    files = {
+        _device_path(module): text
+        for module, text in sorted(sources.items())
+        if architecture or "@micropython.viper" not in text
+    }
     with ThreadPoolExecutor(4) as pool:
-        compiled = pool.map(lambda path: _compile(path, sources[path], architecture), sources)
-        return dict(zip(sources, compiled, strict=True))
+        compiled = pool.map(lambda path: _compile(path, files[path], architecture), files)
+        return dict(zip(files, compiled, strict=True))
 
 
 def _device_path(module: str) -> str:

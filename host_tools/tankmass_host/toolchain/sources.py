@@ -30,15 +30,15 @@ def source_path(module: str) -> Path | None:
     return next((each for each in candidates if each.is_file() and module.islower()), None)
 
 
-def device_source(module: str) -> str:
-    """Without what only the type checker reads: even a skipped import costs heap for its names."""
+def all_source_paths() -> list[Path]:
+    return [path for folder in _PACKAGES.values() for path in sorted(folder.rglob("*.py"))]
+
+
+def read_source(module: str) -> str:
     path = source_path(module)
     if path is None:
         raise ModuleNotFoundError(module)
-    text = path.read_text(encoding="utf-8")
-    return text.replace("\nTYPE_CHECKING = False\n", "\n\n").replace(
-        "if TYPE_CHECKING:", "if False:"
-    )
+    return path.read_text(encoding="utf-8")
 
 
 def with_imports(modules: Iterable[str]) -> list[str]:
@@ -49,20 +49,20 @@ def with_imports(modules: Iterable[str]) -> list[str]:
         module = waiting.pop()
         if module not in needed:
             needed.add(module)
-            named = [module.rpartition(".")[0], *imports(ast.parse(device_source(module)))]
+            named = [module.rpartition(".")[0], *imports(ast.parse(read_source(module)))]
             waiting += filter(source_path, named)
     return sorted(needed)
 
 
 def imports(node: ast.AST) -> Iterator[str]:
-    """Every dotted name that may be a module, apart from those under `if False`."""
+    """Every dotted name that may be a module, apart from those for the type checker."""
     children: Iterable[ast.AST] = ast.iter_child_nodes(node)
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom) and node.module:
         yield node.module
         yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif isinstance(node, ast.If) and getattr(node.test, "value", None) is False:
+    elif isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING":
         children = node.orelse
     for child in children:
         if not isinstance(child, ast.expr):
