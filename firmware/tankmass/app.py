@@ -46,9 +46,10 @@ class App:
             scheduler.start(f"bus {name}", bus.steps())
         for number, tank in enumerate(self.tanks, 1):
             self.supervisor.cycle_turned(number)
+            tank.device_faults = self._device_faults()
             delay_ms = _FIRST_CYCLE_MS + _STAGGER_MS * (number - 1)
             scheduler.start(f"tank {number}", self._tank_steps(number, tank), delay_ms)
-        journal_start(device, scheduler.names)
+        journal_start(device, scheduler, self.supervisor)
         self._publish_device()
 
     def run(self) -> None:
@@ -109,7 +110,7 @@ class App:
 
     def _device_faults(self) -> int:
         flags = self.device.health.flags
-        faults = status.DEVICE_FAULT if flags & health.CODE_DAMAGED else 0
+        faults = status.DEVICE_FAULT if flags & health.CODE_DAMAGED or not self.tanks else 0
         if flags & health.SITE_MISSING:
             faults |= status.SITE_MISSING
         if flags & (health.SITE_DAMAGED | health.CHANGED_UNDER_SEAL):

@@ -19,6 +19,7 @@ class Device:
     def __init__(self, board: "Board") -> None:
         self.board = board
         self.health = health.Health()
+        self.start_error: str | None = None
         self.timebase = Timebase(board.clock, board)
         root = board.root
         self.site = Watched(root + layout.SITE, None)

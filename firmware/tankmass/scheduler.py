@@ -33,6 +33,9 @@ class Scheduler:
         self._queue.insert(0, task)
         self._sink_first()
 
+    def stop(self, note: int) -> None:
+        self._queue = [task for task in self._queue if task.note != note]
+
     def due_in_ms(self) -> int:
         """Until the next step; negative when it is late."""
         return self._clock.ticks_diff(self._queue[0].due_ms, self._clock.ticks_ms())

@@ -7,7 +7,6 @@ from tankmass.inventory.observer import Observer
 from tankmass.inventory.tank import Tank
 from tankmass.storage import adoption, layout, site
 from tankmass.storage.audit import Watched
-from tankmass.storage.ledger import Account
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,27 +14,29 @@ if TYPE_CHECKING:
     from tankmass.hardware import Settings
     from tankmass.instruments.network import Bus
     from tankmass.instruments.reading import Reading
-
-_UNUSABLE_SITE = health.SITE_MISSING | health.SITE_DAMAGED | health.CHANGED_UNDER_SEAL
+    from tankmass.scheduler import Scheduler
+    from tankmass.storage.ledger import Account
+    from tankmass.supervisor import Supervisor
 
 
 def assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
     """There are no tanks if the site can't be used; the device's health then says why."""
-    path, ledger = device.site.path, device.ledger
+    device.watch_switches()  # a seal that was opened is journalled before what it let in
     try:
-        if not device.health.flags & _UNUSABLE_SITE:
-            adoption.adopt_site(device.board.root, device.site.found or "", ledger, device.health)
-        if device.health.flags & _UNUSABLE_SITE:
-            return [], {}
-        slots = adoption.assign_slots(
-            [tank["name"] for tank in site.sections(path, "tank")], ledger
-        )
-        accounts = [Account(ledger, slot, number) for number, slot in enumerate(slots, 1)]
-        for index, settings in enumerate(site.sections(path, "tank")):
-            adoption.adopt_tank(accounts[index], index + 1, settings)
-    except OSError:  # a change that can't be journalled must not take effect
-        device.health.set(health.SITE_DAMAGED)
+        return _assemble(device)
+    except Exception as error:  # noqa: BLE001 - the device must still answer, to say so
+        device.start_error = repr(error)
         return [], {}
+
+
+def _assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
+    """A change that can't be journalled raises OSError, and so takes no effect."""
+    path, ledger = device.site.path, device.ledger
+    if not device.health.flags & health.UNUSABLE_SITE and not ledger.too_new:
+        adoption.adopt_site(device.board.root, device.site.found or "", ledger, device.health)
+    if device.health.flags & health.UNUSABLE_SITE or ledger.too_new:
+        return [], {}
+    accounts = adoption.adopt_tanks(path, ledger)
     buses, readings = connect(
         device.board, site.sections(path, "bus"), site.sections(path, "instrument")
     )
@@ -47,7 +48,7 @@ def assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
 
 
 def _build_tank(
-    device: "Device", settings: "Settings", readings: "dict[str, Reading]", account: Account
+    device: "Device", settings: "Settings", readings: "dict[str, Reading]", account: "Account"
 ) -> Tank:
     board = device.board
     table_file = Watched(board.root + layout.table_path(settings["table"]), settings["table"])
@@ -57,7 +58,7 @@ def _build_tank(
     return Tank(settings, observer, gauging, account, device.timebase)
 
 
-def journal_start(device: "Device", task_names: "list[str]") -> None:
+def journal_start(device: "Device", scheduler: "Scheduler", supervisor: "Supervisor") -> None:
     board, ledger = device.board, device.ledger
     fields = {
         "cause": board.start_cause(),
@@ -66,9 +67,19 @@ def journal_start(device: "Device", task_names: "list[str]") -> None:
         "settings": device.site.found,
         "status": device.health.flags,
     }
-    # A task that never gave its turn back left its note behind.
-    if fields["cause"] == "watchdog" and 0 < board.start_note() < len(task_names):
-        ledger.note("task_failed", {"task": task_names[board.start_note()], "error": "hung"})
-    ledger.note("start", fields)
+    state, note = ledger.state("device"), board.start_note()
+    # A task that never gave its turn back left its note behind. But when the supervisor lets the
+    # watchdog bite, the note is of whichever task happened to be running.
+    hung = fields["cause"] == "watchdog" and "failed" not in state
+    ledger.note("start", fields, {"device": {"failed": None}} if "failed" in state else None)
     while ledger.damaged_files:
         ledger.note("damage", {"file": ledger.damaged_files.pop()})
+    if device.start_error:
+        supervisor.task_failed("startup", device.start_error)
+    elif hung and 0 < note < len(scheduler.names):
+        name = scheduler.names[note]
+        if state.get("failures"):  # left to run, it would restart the device every few seconds
+            scheduler.stop(note)
+            supervisor.task_failed(name, "hung")
+        else:
+            ledger.note("task_failed", {"task": name, "error": "hung"}, {"device": {"failures": 1}})

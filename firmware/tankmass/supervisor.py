@@ -72,7 +72,7 @@ class Supervisor:
         self._ledger.note(
             "task_failed",
             {"task": name, "error": error[:_ERROR_CHARS]},
-            {"device": {"failures": failures + 1}},
+            {"device": {"failures": failures + 1, "failed": True}},
         )
         if self._last_feed_check is None:
             pause = _FIRST_PAUSE_CHECKS << min(failures - 1, _MOST_DOUBLINGS) if failures else 0

@@ -40,7 +40,8 @@ class Custody:
         self._movement: Movement | None = None
         self._last: Moment | None = None
         self._filled_s: int | None = None
-        self._losing_since_s: int | None = None
+        self._drifted_s: int | None = None  # since when the mass has been away from its rest
+        self._opened_s = 0
         self._retry_at_s = 0
 
     def transfer(self) -> "Fields | None":
@@ -72,23 +73,30 @@ class Custody:
             return
         try:
             self._account_for(now, now.gross_kg, step_kg, loss_kg)
-        except OSError:  # the flash is full; the movement keeps its origin until there is room
+        except OSError:  # the flash is full; once there is room, take it up as after a restart
+            self._movement = None
             self._retry_at_s = now.uptime_s + _RETRY_S
 
     def _account_for(self, now: "Moment", gross_kg: int, step_kg: int, loss_kg: int) -> None:
         last, movement = self._last, self._movement
         if last is None or movement is None:
             movement = self._movement = self._resume(now, gross_kg, max(step_kg, loss_kg))
-        elif self._mass_redefined(last, now):
+        elif now.entries is not last.entries:
             movement.rebase(now)
             self._shift_rest(now, gross_kg, last)
+        elif self._jumped(last, now, step_kg):
+            movement.rebase(now)
         self._last = now
         movement.update(now, step_kg)
         if movement.direction == RECEIPT:
             self._filled_s = movement.stepped.uptime_s
 
         transfer = self.transfer()
-        if transfer and not transfer["announced"] and transfer["direction"] != movement.direction:
+        ended = (
+            transfer and not transfer["announced"] and transfer["direction"] != movement.direction
+        )
+        # At most one record in a quiet time, or a gauge that swings would flush the journal.
+        if ended and now.uptime_s - self._opened_s >= self._quiet_s:
             self._close(movement.origin if movement.direction else now)
         if not self.transfer():
             if movement.direction:
@@ -110,35 +118,49 @@ class Custody:
         unannounced = transfer["direction"] if transfer and not transfer["announced"] else 0
         return Movement(self._quiet_s, now, unannounced)
 
-    def _mass_redefined(self, last: "Moment", now: "Moment") -> bool:
-        """Whether the mass may have jumped with no product moving."""
-        if now.entries is not last.entries:
-            return True
+    def _jumped(self, last: "Moment", now: "Moment", step_kg: int) -> bool:
+        """Whether another way of measuring has moved the mass enough to pass for a transfer."""
+        before, after = last.observation, now.observation
         return (
-            now.observation.thermometer_count != last.observation.thermometer_count
-            or now.observation.holding != last.observation.holding
-        ) and (now.uptime_s - last.uptime_s <= _ADJACENT_S and not self.transfer())
+            (before.thermometer_count != after.thermometer_count or before.holding != after.holding)
+            and 2 * abs((now.gross_kg or 0) - (last.gross_kg or 0)) > step_kg
+            and now.uptime_s - last.uptime_s <= _ADJACENT_S
+            and not self.transfer()
+        )
 
     def _shift_rest(self, now: "Moment", gross_kg: int, last: "Moment") -> None:
-        """Carry the loss so far over the jump, or a daily density would hide a slow leak."""
+        """Carry the loss so far over new entries, or a daily density would hide a slow leak."""
         if rest := self._account.state.get("rest"):
-            lost_kg = rest["gross_kg"] - last.gross_kg
+            old, new = last.entries, now.entries
+            before_kg = last.gross_kg
+            # The same readings weighed both ways: the noise of two would add up over the days.
+            if old.level_offset_um == new.level_offset_um and (
+                old.water_offset_um == new.water_offset_um
+            ):
+                before_kg = self._gauging.measure(now.observation, old).gross_kg or before_kg
+            lost_kg = rest["gross_kg"] - before_kg
             rest = self._end(now)
             rest["gross_kg"] = gross_kg + lost_kg
             self._account.keep({"rest": rest})
 
     def _watch_for_loss(self, now: "Moment", gross_kg: int, loss_kg: int) -> None:
-        rest = self._account.state.get("rest")
-        if not rest:
-            self._account.keep({"rest": self._end(now)})
-        elif rest["gross_kg"] - gross_kg <= loss_kg:
-            self._losing_since_s = None
-        elif self._losing_since_s is None:
-            self._losing_since_s = now.uptime_s
-        # By then a slow delivery has shown itself as one.
-        elif now.uptime_s - self._losing_since_s > 2 * self._quiet_s:
-            self._alarms.trip(alarms.LOSS, rest["gross_kg"] - gross_kg)
-            self._account.keep({"rest": self._end(now)})
+        """After a lasting gain, or other thermometers, the watch starts again from there."""
+        if rest := self._account.state.get("rest"):
+            readings, seen = rest["readings"], now.observation
+            alike = readings.get("thermometer_count", 0) == seen.thermometer_count and (
+                readings.get("holding", False) == seen.holding
+            )
+            lost_kg = rest["gross_kg"] - gross_kg
+            if alike and abs(lost_kg) <= loss_kg:
+                self._drifted_s = None
+                return
+            self._drifted_s = self._drifted_s or now.uptime_s
+            if now.uptime_s - self._drifted_s <= 2 * self._quiet_s:
+                return  # a slow transfer has yet to show itself as one
+            if alike and lost_kg > 0:
+                self._alarms.trip(alarms.LOSS, lost_kg)
+        self._drifted_s = None
+        self._account.keep({"rest": self._end(now)})
 
     def _open(self, direction: int, announced: bool, opening: "Fields") -> None:
         number = self._account.next_count("transfers")
@@ -151,7 +173,7 @@ class Custody:
         fields = {"transfer": number, "direction": DIRECTIONS[direction], "announced": announced}
         changes = {"transfer": transfer, "rest": None}
         self._account.commit("transfer_opened", fields, changes, "transfers")
-        self._losing_since_s = None
+        self._drifted_s, self._opened_s = None, self._timebase.uptime_s()
         if direction == DELIVERY and not announced:
             self._alarms.trip(alarms.UNANNOUNCED_DELIVERY, number)
 

@@ -5,6 +5,7 @@ It runs at a start and is then unloaded. A power cut at any point makes the next
 
 from tankmass import health
 from tankmass.storage import envelope, files, layout, site
+from tankmass.storage.fingerprint import fingerprint
 from tankmass.storage.ledger import Account, tank_state
 
 TYPE_CHECKING = False
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from tankmass.hardware import Settings
     from tankmass.storage.ledger import Fields, Ledger
 
+_DERIVED_KEYS = ("basis", "bases")
 _ENTRY_GROUPS = {
     "density": ("density_mg_m3", "density_at_micro_c"),
     "ballast": ("water_ppm", "solids_ppm", "salts_ug_l"),
@@ -25,6 +27,9 @@ def adopt_site(root: str, checksum: str, ledger: "Ledger", device_health: health
     path, accepted = root + layout.SITE, root + layout.ACCEPTED_SITE
     state = ledger.state("device")
     previous = state.get("site")
+    if not previous and not site.faults(accepted):  # a lost state must not open the seal
+        previous = fingerprint(files.chunks(accepted))
+        ledger.keep("device", {"site": previous})
     if previous != checksum:
         if previous and device_health.flags & health.SEAL_CLOSED:
             device_health.set(health.CHANGED_UNDER_SEAL)
@@ -67,7 +72,7 @@ def _changed_keys(kind: str, old: "Settings", new: "Settings") -> "Iterator[Fiel
         yield {"section": kind, "name": (old or new).get("name"), "old": old, "new": new}
         return
     for key in sorted(set(old) | set(new)):
-        if old.get(key) != new.get(key):
+        if old.get(key) != new.get(key) and key not in _DERIVED_KEYS:
             yield {
                 "section": kind,
                 "name": new.get("name"),
@@ -76,46 +81,50 @@ def _changed_keys(kind: str, old: "Settings", new: "Settings") -> "Iterator[Fiel
             }
 
 
-def assign_slots(names: "list[str]", ledger: "Ledger") -> "list[int]":
-    """Each tank's state: the one of its name; if it was renamed, of its place; else a spare."""
+def adopt_tanks(path: str, ledger: "Ledger") -> "list[Account]":
+    """A tank's state is that of its name or, if it was renamed, of its gauge. Others are wiped."""
+    wanted = [(tank["name"], _gauge(tank)) for tank in site.sections(path, "tank")]
     free = list(range(1, layout.MAX_TANKS + 1))
-    slots = [0] * len(names)
+    slots = [0] * len(wanted)
 
-    def claim(index: int, key: str, wanted: object) -> None:
-        for slot in free:
-            if not slots[index] and ledger.state(tank_state(slot)).get(key) == wanted:
-                slots[index] = slot
-        if slots[index] in free:
-            free.remove(slots[index])
+    def claim(key: str, values: "list[object]") -> None:
+        for index, value in enumerate(values):
+            for slot in free:
+                if not slots[index] and ledger.state(tank_state(slot)).get(key) == value:
+                    slots[index] = slot
+            if slots[index] in free:
+                free.remove(slots[index])
 
-    for index, name in enumerate(names):
-        claim(index, "name", name)
-    for index in range(len(names)):
-        claim(index, "place", index + 1)
-    for index in range(len(names)):
-        claim(index, "name", None)
-    return [slot or free.pop() for slot in slots]
+    claim("name", [name for name, _ in wanted])
+    claim("gauge", [gauge for _, gauge in wanted])
+    claim("lost", [True] * len(wanted))
+    for slot in free:
+        state = ledger.state(tank_state(slot))
+        if "name" in state:
+            fields = {"old": state["name"], "new": None}
+            Account(ledger, slot, state["place"]).commit("tank", fields, dict.fromkeys(state))
+    claim("name", [None] * len(wanted))
+    accounts = [Account(ledger, slot, place) for place, slot in enumerate(slots, 1)]
+    for index, settings in enumerate(site.sections(path, "tank")):
+        _adopt_tank(accounts[index], index + 1, settings)
+    return accounts
 
 
-def adopt_tank(account: Account, place: int, settings: "Settings") -> None:
+def _gauge(tank: "Settings") -> object:
+    return tank["sources"]["level"][0]
+
+
+def _adopt_tank(account: Account, place: int, settings: "Settings") -> None:
     """Drop each group of the operator's entries whose lines in the site have changed."""
-    state, name = account.state, settings["name"]
-    changes: Fields = {"name": name, "place": place, "bases": settings["bases"]}
-    if all(state.get(key) == value for key, value in changes.items()):
-        return
-    fields: Fields = {"old": state.get("name"), "new": name}
-    if state.get("name", name) != name and state["place"] != place:
-        for key in state:  # a spare state, left by a tank that is gone
-            changes.setdefault(key, None)
-        account.commit("tank", fields, changes)
-        return
+    state, name, bases = account.state, settings["name"], settings["bases"]
+    changes: Fields = {"name": name, "gauge": _gauge(settings), "place": place, "bases": bases}
     kept = dict(state.get("entries", {}))
     dropped = {}
     for group, basis in state.get("bases", {}).items():
-        if basis != settings["bases"][group]:
+        if basis != bases[group]:
             dropped.update({key: kept.pop(key) for key in _ENTRY_GROUPS[group] if key in kept})
     if dropped:
-        changes["entries"] = kept
         new = {key: settings["entries"].get(key) for key in dropped}
-        fields = {"by": "site", "old": dropped, "new": new}
-    account.commit("entries" if dropped else "tank", fields, changes)
+        account.commit("entries", {"by": "site", "old": dropped, "new": new}, {"entries": kept})
+    if any(state.get(key) != value for key, value in changes.items()):
+        account.commit("tank", {"old": state.get("name"), "new": name}, changes)

@@ -84,11 +84,11 @@ class Audit:
 
     def _check_journal(self) -> "Steps":
         kept = self._ledger.journal
-        first_segment = kept.first_segment
+        first_segment, last_segment = kept.first_segment, kept.last_segment
         intact = True
         digest, number = None, None
         try:
-            for serial in range(first_segment, kept.last_segment + 1):
+            for serial in range(first_segment, last_segment + 1):
                 preceding, lines = journal.read_segment(files.chunks(kept.path(serial)))
                 intact = intact and digest in (None, preceding)
                 digest = preceding
@@ -100,5 +100,5 @@ class Audit:
                     yield _STEP_MS
         except (OSError, envelope.DamagedError):
             intact = False
-        if kept.first_segment == first_segment:  # otherwise a segment went while it was being read
-            self._health.set(health.JOURNAL_DAMAGED, not intact)
+        if (kept.first_segment, kept.last_segment) == (first_segment, last_segment):  # no rollover
+            self._health.set(health.JOURNAL_DAMAGED, not intact or digest != kept.digest)

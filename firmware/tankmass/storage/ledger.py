@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 KIND = "state"
 _COPIES = ("a", "b")
+_COUNTERS = ("changes", "transfers")
 _SAVE_MS = 10_000  # a burst of changes is saved once
 _RETRY_MS = 600_000
 
@@ -39,6 +40,7 @@ class Ledger:
         self._unsaved: set[str] = set()
         self.journal = Journal(root + layout.JOURNAL, journal_kb)
         self.damaged_files: list[str] = []  # as found at the start
+        self.too_new = False  # newer firmware left it, so nothing of it may be written over
         self._recover()
 
     def state(self, name: str) -> "Fields":
@@ -49,6 +51,8 @@ class Ledger:
         self, kind: str, fields: "Fields", changes: "dict[str, Fields] | None" = None
     ) -> None:
         """Journal an entry and apply its `changes`, by state. An OSError means neither is done."""
+        if self.too_new:
+            raise OSError
         entry: Fields = {"kind": kind, "time": self._timebase.unix_time()}
         entry.update(fields)
         if changes:
@@ -78,9 +82,12 @@ class Ledger:
         self._apply({name: changes})
 
     def steps(self) -> "Steps":
+        while self.too_new:
+            yield _RETRY_MS
         while True:
             try:
-                self.journal.drop_oldest()
+                if not self._health.flags & health.UNUSABLE_SITE:  # its size is the site's
+                    self.journal.drop_oldest()
                 if self._unsaved:
                     self._save_one()
                     self._health.set(health.FLASH_FULL, False)
@@ -116,11 +123,14 @@ class Ledger:
                         self._apply({name: values})
         # Numbers are never used twice, so entries cut from the journal's end show as a gap.
         self.journal.number = max(self.journal.number, *saved_at.values())
+        if not saved_at["device"] and self.journal.last_segment > 1:
+            # Each count had its entry, so lost counters can start again above all that they were.
+            self.keep("device", dict.fromkeys(_COUNTERS, self.journal.number))
 
     def _load(self, name: str) -> int:
         """Returns the number of the last entry that the state takes in."""
         whole: list[Any] = []
-        damaged = False
+        damaged = newer = False
         for copy in _COPIES:
             path = self._path(name, copy)
             try:
@@ -130,9 +140,12 @@ class Ledger:
                 pass  # never saved, or the power failed between the two copies
             except envelope.DamagedError as error:
                 damaged = True
-                newer = isinstance(error, envelope.NewerFormatError)
-                self._health.set(health.STATE_DAMAGED | (health.NEWER_FORMAT if newer else 0))
+                newer = newer or isinstance(error, envelope.NewerFormatError)
+                self._health.set(health.STATE_DAMAGED)
                 self.damaged_files.append(path[len(self._folder) - len(layout.STATE) :])
+        if newer and not whole:
+            self.too_new = True
+            self._health.set(health.NEWER_FORMAT)
         if damaged or len(whole) == 1 or (whole and whole[0] != whole[1]):
             self._unsaved.add(name)
         # The first copy is written first, so it is never the older.
