@@ -1,7 +1,8 @@
 """The options of each command that talks to a device."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -33,3 +34,16 @@ def connected(
 
     with Connection.to(port, LineSettings(baud, parity, stop_bits)) as connection:
         yield Device(connection, address)
+
+
+@dataclass(frozen=True)
+class Bus:
+    """The same options as one parameter, for a command that is `grouped`."""
+
+    address: AddressOption = 1
+    baud: BaudOption = LINE.baud
+    parity: ParityOption = LINE.parity
+    stop_bits: StopBitsOption = LINE.stop_bits
+
+    def connected(self, port: str) -> AbstractContextManager["Device"]:
+        return connected(port, self.address, self.baud, self.parity, self.stop_bits)

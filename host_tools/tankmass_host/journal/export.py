@@ -68,3 +68,16 @@ def _cell(value: object) -> Value:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value if value is None or isinstance(value, int | float) else printable(str(value))
+
+
+def entry_json(entry: Entry, language: Language = Language.ENGLISH) -> dict[str, object]:
+    """`fields` are as the device wrote them."""
+    return {
+        "number": entry.number,
+        "time": entry.time and entry.time.isoformat(),
+        "kind": entry.kind,
+        "description": describe(entry, language),
+        "intact": entry.intact,
+        "digest": entry.digest,
+        "fields": entry.fields,
+    }

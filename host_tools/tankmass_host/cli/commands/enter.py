@@ -1,0 +1,67 @@
+from typing import Annotated
+
+import typer
+
+from tankmass_host.cli.bus_options import Bus, PortArgument, TankOption
+from tankmass_host.cli.option_groups import grouped
+from tankmass_host.cli.output import JsonOption, print_fields, print_json, quantity
+from tankmass_host.errors import RefusalError
+
+app = typer.Typer()
+
+# By the entry's name: its label, unit and decimals.
+_SHOWN = {
+    "density_kg_m3": ("Density", "kg/m³", 3),
+    "density_at_c": ("Measured at", "°C", 2),
+    "water_pct": ("Water", "%", 4),
+    "solids_pct": ("Solids", "%", 4),
+    "salts_mg_l": ("Salts", "mg/L", 1),
+    "level_offset_mm": ("Level offset", "mm", 1),
+    "water_offset_mm": ("Water offset", "mm", 1),
+}
+
+
+@app.command()
+@grouped
+def enter(
+    port: PortArgument,
+    bus: Bus,
+    tank: TankOption = 1,
+    density: Annotated[float | None, typer.Option(help="The laboratory's density, kg/m³.")] = None,
+    at_c: Annotated[float | None, typer.Option(help="The temperature of that density.")] = None,
+    water_pct: Annotated[float | None, typer.Option(help="Water in the product, by mass.")] = None,
+    solids_pct: Annotated[float | None, typer.Option(help="Solids, by mass.")] = None,
+    salts_mg_l: Annotated[float | None, typer.Option(help="Chloride salts.")] = None,
+    level_offset_mm: Annotated[
+        float | None, typer.Option(help="Added to the level. It needs an open seal.")
+    ] = None,
+    water_offset_mm: Annotated[
+        float | None, typer.Option(help="Added to the water level. It needs an open seal.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Enter a tank's density, ballast or offsets. With no values, show them."""
+    from tankmass.modbus.protocol import ILLEGAL_VALUE
+    from tankmass_host.device.connection import DeviceRefusalError
+
+    if (density is None) != (at_c is None):
+        raise typer.BadParameter("--density and --at-c go together")
+    values = (density, at_c, water_pct, solids_pct, salts_mg_l, level_offset_mm, water_offset_mm)
+    given = {name: value for name, value in zip(_SHOWN, values, strict=True) if value is not None}
+    with bus.connected(port) as device:
+        try:
+            entries = device.enter(tank, **given) if given else device.read_entries(tank)
+        except DeviceRefusalError as error:
+            if error.code != ILLEGAL_VALUE or density is None:
+                raise
+            raise RefusalError(
+                f"{density:g} kg/m³ at {at_c:g} °C is outside the range of the tank's product: "
+                "check the figures and the tank's number. Nothing was entered"
+            ) from error
+    if as_json:
+        print_json({"tank": tank} | entries)
+    else:
+        print_fields(
+            (label, quantity(entries[name], unit, decimals))
+            for name, (label, unit, decimals) in _SHOWN.items()
+        )

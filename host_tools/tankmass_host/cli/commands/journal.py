@@ -1,0 +1,139 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankmass_host.cli.bus_options import Bus
+from tankmass_host.cli.journal_options import LanguageOption, SourceArgument, is_saved
+from tankmass_host.cli.option_groups import grouped
+from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.errors import RefusalError
+from tankmass_host.reports.language import Language
+
+if TYPE_CHECKING:
+    from tankmass_host.journal.chain import Verification
+    from tankmass_host.journal.download import Download
+
+app = typer.Typer()
+
+_SHOWN_ENTRIES = 20
+
+
+def _ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
+    def check(path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in suffixes:
+            raise typer.BadParameter(f"end the name in {' or '.join(suffixes)}")
+        return path
+
+    return check
+
+
+@app.command()
+@grouped
+def journal(
+    source: SourceArgument,
+    bus: Bus,
+    save: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.tmj",
+            callback=_ending_in(".tmj"),
+            help="Keep the journal. An earlier file is checked against it, and extended.",
+        ),
+    ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv",
+            callback=_ending_in(".csv", ".xlsx"),
+            help="Write every entry to a CSV or xlsx file.",
+        ),
+    ] = None,
+    last: Annotated[
+        int | None,
+        typer.Option(min=0, help=f"How many entries to print: {_SHOWN_ENTRIES}, or as JSON all."),
+    ] = None,
+    language: LanguageOption = Language.ENGLISH,
+    as_json: JsonOption = False,
+) -> None:
+    """Download a device's journal, or open a saved one, and verify it."""
+    from tankmass_host.journal import archive
+    from tankmass_host.journal import export as sheet
+    from tankmass_host.sheets.write import write_sheet
+
+    if is_saved(source):
+        if save:
+            raise typer.BadParameter("--save takes a device's journal, and this one is saved")
+        verified = archive.verify_archive(Path(source))
+    else:
+        fetched = _download(source, bus)
+        verified = fetched.verify()
+        if save:
+            archive.save(save, fetched)
+    if export:
+        rows = sheet.rows(verified.entries, language)
+        write_sheet(export, sheet.HEADER, rows, sources=(Path(source),))
+    (_print_json if as_json else _print)(verified, last, language)
+    if verified.problems:
+        from tankmass_host.journal.wording import describe_problem
+
+        more = len(verified.problems) - 1
+        raise RefusalError(
+            f"the journal fails verification. {describe_problem(verified.problems[0])}"
+            + (f"; and {more} more" if more else "")
+        )
+
+
+def _download(port: str, bus: Bus) -> "Download":
+    from rich.console import Console
+    from rich.progress import DownloadColumn, Progress, TextColumn
+
+    from tankmass_host.journal.download import download_all
+
+    console = Console(stderr=True)
+    columns = TextColumn("Downloading the journal"), DownloadColumn()
+    progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    with bus.connected(port) as device, progress:
+        task = progress.add_task("", total=None)
+        return download_all(device, lambda count: progress.advance(task, count))
+
+
+def _print_json(verified: "Verification", last: int | None, language: Language) -> None:
+    from tankmass_host.journal.export import entry_json
+    from tankmass_host.journal.wording import describe_problem
+
+    entries = verified.entries
+    shown = entries if last is None else entries[max(len(entries) - last, 0) :]
+    problems = [
+        problem._asdict() | {"description": describe_problem(problem, language)}
+        for problem in verified.problems
+    ]
+    print_json(
+        {
+            "intact": not problems,
+            "problems": problems,
+            "entries": [entry_json(entry, language) for entry in shown],
+        }
+    )
+
+
+def _print(verified: "Verification", last: int | None, language: Language) -> None:
+    from tankmass_host.journal import wording
+
+    entries = verified.entries
+    for entry in entries[max(len(entries) - (_SHOWN_ENTRIES if last is None else last), 0) :]:
+        when = wording.time_text(entry.fields.get("time"), language)
+        subject = filter(None, (wording.tank_name(entry), wording.describe(entry, language)))
+        print(f"{entry.number:>6}  {when:<23}  {': '.join(subject)}")
+    print()
+    for problem in verified.problems:
+        print(wording.describe_problem(problem, language))
+    if not entries:
+        print(language.choose("The journal has no entries.", "В журнале нет записей."))
+    elif not verified.problems:
+        summary = language.choose(
+            "Entries {} to {} are intact. The last digest is\n{}",
+            "Записи с {} по {} не изменены. Последний хеш:\n{}",
+        )
+        print(summary.format(entries[0].number, entries[-1].number, entries[-1].digest))

@@ -1,0 +1,118 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankmass.modbus import register_map
+from tankmass_host.cli.bus_options import Bus
+from tankmass_host.cli.journal_options import LanguageOption, SourceArgument, is_saved
+from tankmass_host.cli.option_groups import grouped
+from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.cli.table_options import with_table_options
+from tankmass_host.errors import RefusalError
+from tankmass_host.reports.language import Language
+from tankmass_host.tables.options import TableOptions
+
+if TYPE_CHECKING:
+    from tankmass_host.device.client import Device
+    from tankmass_host.journal.chain import Entry
+    from tankmass_host.journal.recompute import Recomputation
+
+app = typer.Typer()
+
+_HEADINGS = {
+    "opening": ("At the opening", "В начале"),
+    "closing": ("At the closing", "В конце"),
+    "transfer": ("The transfer", "Операция"),
+}
+
+
+@app.command()
+@grouped
+@with_table_options
+def recompute(
+    source: SourceArgument,
+    number: Annotated[
+        int, typer.Argument(metavar="TRANSFER", min=1, help="The transfer's number.")
+    ],
+    bus: Bus,
+    table_options: TableOptions,
+    table: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The table that the record names; else the device's."),
+    ] = None,
+    language: LanguageOption = Language.ENGLISH,
+    as_json: JsonOption = False,
+) -> None:
+    """Compute a transfer again from its record, step by step, and say whether it agrees."""
+    from tankmass_host.journal import recompute as computing
+    from tankmass_host.journal.download import find_transfer
+    from tankmass_host.tables.load import load_table
+
+    packed = load_table(table, table_options).packed if table else None
+    if is_saved(source):
+        entry = _saved_record(Path(source), number)
+        if packed is None:
+            raise typer.BadParameter(
+                f"a saved journal needs --table: the one with checksum {entry.fields.get('table')}"
+            )
+    else:
+        with bus.connected(source) as device:
+            entry = find_transfer(device, number)
+            packed = packed or _table_of(device, entry)
+    result = computing.recompute(entry, packed)
+    (_print_json if as_json else _print)(entry, result, language)
+    if not result.agrees:
+        names = ", ".join(difference.name for difference in result.differences)
+        raise RefusalError(f"the record of transfer {number} does not agree in {names}")
+
+
+def _saved_record(path: Path, number: int) -> "Entry":
+    from tankmass_host.journal.archive import verify_archive
+
+    for entry in verify_archive(path).entries:
+        if entry.kind == "transfer" and entry.fields.get("transfer") == number:
+            return entry
+    raise RefusalError(f"{path} has no record of transfer {number}")
+
+
+def _table_of(device: "Device", entry: "Entry") -> bytes:
+    """By its checksum, since the tanks may have been put in another order."""
+    wanted = entry.fields.get("table")
+    for tank in device.read_tanks():
+        if tank["table_checksum"] == wanted:
+            return device.read_file(register_map.TABLE_SLOT + tank["number"])
+    raise RefusalError(f"the device no longer has table {wanted}: give its file with --table")
+
+
+def _print_json(entry: "Entry", result: "Recomputation", language: Language) -> None:
+    from tankmass_host.calculations.steps import steps_json
+    from tankmass_host.journal.export import entry_json
+
+    print_json(
+        {
+            "agrees": result.agrees,
+            "differences": [difference._asdict() for difference in result.differences],
+            "recomputed": result.outcome,
+            "steps": {part: steps_json(steps) for part, steps in result.steps.items()},
+            "record": entry_json(entry, language),
+        }
+    )
+
+
+def _print(entry: "Entry", result: "Recomputation", language: Language) -> None:
+    from tankmass_host.calculations.steps import steps_text
+    from tankmass_host.journal.record_text import record_text
+    from tankmass_host.journal.wording import printable
+
+    print(record_text(entry, language), end="\n\n")
+    for part, steps in result.steps.items():
+        if steps:
+            print(language.choose(*_HEADINGS[part]), steps_text(steps, language), "", sep="\n")
+    differs = language.choose("{}: recorded {}, recomputed {}", "{}: записано {}, вычислено {}")
+    for difference in result.differences:
+        print(printable(differs.format(*difference)))
+    if result.agrees:
+        print(language.choose("The record agrees.", "Запись подтверждена расчётом."))
+    else:
+        print(language.choose("The record does NOT agree.", "Запись НЕ подтверждена расчётом."))

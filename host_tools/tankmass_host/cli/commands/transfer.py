@@ -1,0 +1,90 @@
+from typing import Annotated, Any, Literal
+
+import typer
+
+from tankmass_host.cli.bus_options import Bus, PortArgument, TankOption
+from tankmass_host.cli.journal_options import LanguageOption
+from tankmass_host.cli.option_groups import grouped
+from tankmass_host.cli.output import JsonOption, print_json, quantity
+from tankmass_host.errors import RefusalError
+from tankmass_host.reports.language import Language
+
+_transfer = typer.Typer(no_args_is_help=True, help="Open and close a device's transfers.")
+app = typer.Typer()
+app.add_typer(_transfer, name="transfer")
+
+_AnywayOption = Annotated[
+    bool, typer.Option("--anyway", help="Even if the tank has no mass; the record then has none.")
+]
+
+
+@_transfer.command("open")
+@grouped
+def open_transfer(
+    port: PortArgument,
+    direction: Annotated[Literal["receipt", "delivery"], typer.Argument(help="Which way.")],
+    bus: Bus,
+    tank: TankOption = 1,
+    anyway: _AnywayOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Open a receipt or a delivery on the readings of this moment."""
+    with bus.connected(port) as device:
+        before = device.read_tank(tank, brief=True)
+        if before["transfer_announced"]:
+            raise RefusalError(
+                f"{before['transfer']} {before['transfer_number']} is open: close it first"
+            )
+        _require_mass(before, anyway)
+        device.open_transfer(tank, direction)
+        after = device.read_tank(tank, brief=True)
+    number = after["transfer_number"]
+    if as_json:
+        print_json({"tank": tank, "transfer": number, "direction": direction})
+    else:
+        gross = quantity(after["gross_kg"], "kg")
+        print(f"{direction.capitalize()} {number} is open. Tank {tank} holds {gross}.")
+
+
+@_transfer.command("close")
+@grouped
+def close_transfer(
+    port: PortArgument,
+    bus: Bus,
+    tank: TankOption = 1,
+    anyway: _AnywayOption = False,
+    language: LanguageOption = Language.ENGLISH,
+    as_json: JsonOption = False,
+) -> None:
+    """Close the open transfer, and print its record. Enter the new density first."""
+    from tankmass_host.journal.download import find_transfer
+    from tankmass_host.journal.export import entry_json
+    from tankmass_host.journal.record_text import record_text
+
+    with bus.connected(port) as device:
+        before = device.read_tank(tank, brief=True)
+        number = before["transfer_number"]
+        if number is None:
+            raise RefusalError(f"tank {tank} shows no open transfer")
+        _require_mass(before, anyway)
+        device.close_transfer(tank)
+        try:
+            entry = find_transfer(device, number)
+        except RefusalError as error:
+            raise RefusalError(
+                f"transfer {number} is closed, but its record was not read: {error}. "
+                f"`tankmass recompute {port} {number}` prints it"
+            ) from error
+    if as_json:
+        outcome = ("transfer", "direction", "gross_kg", "net_kg", "error_pct", "verdict")
+        print_json({key: entry.fields.get(key) for key in outcome} | {"record": entry_json(entry)})
+    else:
+        print(record_text(entry, language))
+
+
+def _require_mass(tank: dict[str, Any], anyway: bool) -> None:
+    if tank["gross_kg"] is None and not anyway:
+        raise RefusalError(
+            f"tank {tank['number']} has no mass now ({', '.join(tank['flags'])}), so the record "
+            "would have none: mend that first, or add --anyway"
+        )
