@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from tankmass.hardware import Board, Steps
     from tankmass.inventory.tank import Tank
+    from tankmass.modbus.upload import Upload
 
 CYCLE_MS = 1000
 _FIRST_CYCLE_MS = 550  # the instruments' first answers are in by then
@@ -134,10 +135,21 @@ class App:
 
     def _make_registers(self) -> Registers:
         device = self.device
-        paths = {register_map.SITE_SLOT: device.site.path}
+        root = self._board.root
+        paths = {
+            register_map.SITE_SLOT: device.site.path,
+            register_map.ACCEPTED_SITE_SLOT: root + layout.ACCEPTED_SITE,
+            register_map.SOURCE_SLOT: root + layout.source_path(device.site.found or ""),
+        }
         for number, tank in enumerate(self.tanks, 1):
             paths[register_map.TABLE_SLOT + number] = tank.gauging.table_file.path
         writes = Writes(
             self._board, self.tanks, self.image, device.ledger, device.timebase, device.health
         )
-        return Registers(self.image, writes, device.ledger.journal, paths)
+
+        def begin_upload() -> "Upload":
+            from tankmass.modbus.upload import Upload
+
+            return Upload(device, writes, paths, self.scheduler)
+
+        return Registers(self.image, writes, device.ledger.journal, paths, begin_upload)

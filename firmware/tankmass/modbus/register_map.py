@@ -98,6 +98,15 @@ UNANNOUNCED = 2
 PAGES = 100
 PAGE_RECORDS = 10_000
 SITE_SLOT = 1
+ACCEPTED_SITE_SLOT = 2  # the site as last journalled
+SOURCE_SLOT = 3
+UPLOAD_COMMAND_SLOT = 4  # only written
+UPLOAD_SLOT = 5  # the selected file; its content is written at the records where it is read
 TABLE_SLOT = 10  # plus the tank's number
 JOURNAL_SLOT = 100  # plus the segment's serial number, modulo JOURNAL_SLOTS
 JOURNAL_SLOTS = 500
+
+# An upload's command: its code, the new site's checksum, a file's checksum and that file's length.
+UPLOAD_COMMAND = ">H8s8sI"
+UPLOAD_SELECT = 1
+UPLOAD_ACTIVATE = 2  # the file is the site's source

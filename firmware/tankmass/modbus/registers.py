@@ -9,30 +9,45 @@ from tankmass.storage import files
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tankmass.modbus.image import Image
+    from tankmass.modbus.upload import Upload
     from tankmass.modbus.writes import Writes
     from tankmass.storage.journal import Journal
 
 _LENGTH_BYTES = 4
 
 
+def _locate(file_number: int, record: int) -> "tuple[int, int]":
+    """The slot, and the offset in its file. The length lies before offset 0."""
+    slot, page = divmod(file_number, register_map.PAGES)
+    return slot, 2 * (page * register_map.PAGE_RECORDS + record) - _LENGTH_BYTES
+
+
 class Registers:
     def __init__(
-        self, image: "Image", writes: "Writes", journal: "Journal", paths: "dict[int, str]"
+        self,
+        image: "Image",
+        writes: "Writes",
+        journal: "Journal",
+        paths: "dict[int, str]",
+        begin_upload: "Callable[[], Upload]",
     ) -> None:
         """`paths` gives the file behind each slot, other than the journal's."""
         self.blocks = image.blocks
         self._writes = writes
         self._journal = journal
         self._paths = paths
+        self._begin_upload = begin_upload
+        self._upload: Upload | None = None
 
     def write(self, address: int, data: memoryview) -> None:
         self._writes.write(address, data)
 
     def read_file(self, file_number: int, record: int, register_count: int) -> bytes:
         """Past a file's end come zero bytes."""
-        slot, page = divmod(file_number, register_map.PAGES)
-        offset = 2 * (page * register_map.PAGE_RECORDS + record) - _LENGTH_BYTES
+        slot, offset = _locate(file_number, record)
         wanted = 2 * register_count
         try:
             path = self._path(slot)
@@ -43,7 +58,12 @@ class Registers:
         return (data + bytes(wanted))[:wanted]
 
     def write_file(self, file_number: int, record: int, data: memoryview) -> None:
-        raise ModbusError(ILLEGAL_ADDRESS)
+        slot, offset = _locate(file_number, record)
+        if slot not in (register_map.UPLOAD_COMMAND_SLOT, register_map.UPLOAD_SLOT):
+            raise ModbusError(ILLEGAL_ADDRESS)
+        self._writes.require_writable(sealed=True)
+        self._upload = self._upload or self._begin_upload()
+        self._upload.write(slot, offset, bytes(data))
 
     def _path(self, slot: int) -> str:
         if not 0 <= slot - register_map.JOURNAL_SLOT < register_map.JOURNAL_SLOTS:

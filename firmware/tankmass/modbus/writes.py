@@ -51,7 +51,10 @@ class Writes:
         self._ledger = ledger
         self._timebase = timebase
         self._health = device_health
-        self._repaid_at_s = 0  # the uptime at which the whole burst is available again
+        # The uptime at which the whole burst is available again. An upload's restart hands it on.
+        self._repaid_at_s: int = ledger.state("device").get("owed_s", 0)
+        if self._repaid_at_s:
+            ledger.keep("device", {"owed_s": None})
 
     def write(self, address: int, data: memoryview) -> None:
         number, at = divmod(address, layout.BLOCK_SPAN)
@@ -86,6 +89,10 @@ class Writes:
         if repaid_at_s - now_s > BURST * INTERVAL_S:
             raise ModbusError(DEVICE_BUSY)
         self._repaid_at_s = repaid_at_s
+
+    def owed_s(self) -> int:
+        """Until the budget is whole again."""
+        return max(self._repaid_at_s - self._timebase.uptime_s(), 0)
 
     def _enter(self, number: int, first: int, counts: "tuple[int, ...]") -> None:
         tank = self._tanks[number - 1]

@@ -4,6 +4,8 @@ LOADER = "/main.py"
 SITE = "/site.tms"
 CODE = "/code"
 TABLES = "/tables"
+SOURCES = "/sources"
+STAGING = "/staging"  # files on their way in, which nothing reads
 STATE = "/state"
 JOURNAL = "/journal"
 ACCEPTED_SITE = STATE + "/site.tms"  # the site as last journalled
@@ -13,6 +15,11 @@ MAX_TANKS = 8
 
 def table_path(fingerprint: str) -> str:
     return f"{TABLES}/{fingerprint}.tmt"
+
+
+def source_path(site_fingerprint: str) -> str:
+    """Named after its site, and not by it: a comment is no part of the settings."""
+    return f"{SOURCES}/{site_fingerprint}.tms"
 
 
 def code_path(fingerprint: str) -> str:

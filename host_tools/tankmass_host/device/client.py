@@ -125,7 +125,7 @@ class Device:
         most_bytes: int = _MAX_FILE_BYTES,
     ) -> bytes:
         """A file from `offset`, up to `most_bytes`. `progress` is told the bytes of each piece."""
-        length = int.from_bytes(self._read_records(slot, 0, _LENGTH_BYTES // 2))
+        length = self.file_length(slot)
         if length > _MAX_FILE_BYTES:
             raise RefusalError(f"file {slot} of device {self.address} is too large to read")
         length = min(length, offset + most_bytes)
@@ -139,6 +139,28 @@ class Device:
             progress(len(piece))
             data += piece
         return data[offset % 2 :][: max(length - offset, 0)]
+
+    def file_length(self, slot: int) -> int:
+        return int.from_bytes(self._read_records(slot, 0, _LENGTH_BYTES // 2))
+
+    def write_file(
+        self,
+        slot: int,
+        content: bytes,
+        offset: int = 0,
+        progress: Callable[[int], object] = lambda _: None,
+    ) -> None:
+        """`content` from `offset` to its end. `progress` is told the offset after each piece."""
+        if len(content) > _MAX_FILE_BYTES:
+            raise RefusalError(f"a file over {_MAX_FILE_BYTES} bytes can't go over the bus")
+        at = offset - offset % 2 if offset < len(content) else offset
+        while at < len(content):
+            page, within = divmod((_LENGTH_BYTES + at) // 2, layout.PAGE_RECORDS)
+            piece = content[at : at + 2 * min(_RECORDS_A_READ, layout.PAGE_RECORDS - within)]
+            padded = piece + bytes(len(piece) % 2)
+            self.connection.write_record(self.address, slot * layout.PAGES + page, within, padded)
+            at += len(piece)
+            progress(at)
 
     def _read_records(self, slot: int, record: int, count: int) -> bytes:
         page, within = divmod(record, layout.PAGE_RECORDS)

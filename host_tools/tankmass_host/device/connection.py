@@ -106,7 +106,7 @@ class Connection:
             reply = function(*arguments, device_id=address, **options)
         except (ConnectionException, OSError) as error:
             self.close()
-            raise NoAnswerError(f"can't use {self.port}: {self._why_closed()}") from error
+            raise NoAnswerError(f"can't use {self.port}: {why_closed(self.port)}") from error
         except ModbusException as error:
             raise self._silence(address) from error
         if reply.isError():
@@ -121,15 +121,16 @@ class Connection:
             "check its power, the wiring, and the address, baud rate and parity"
         )
 
-    def _why_closed(self) -> str:
-        if "://" in self.port:
-            return "the gateway takes no connection; check its address and the network"
-        if os.name == "posix":
-            if not os.path.exists(self.port):
-                return "there is no such port; check its name and the adapter's cable"
-            if not os.access(self.port, os.R_OK | os.W_OK):
-                return "permission is denied; on Linux, join the group dialout"
-        return "it is in use by another program, unplugged, or not a serial port"
+
+def why_closed(port: str) -> str:
+    if "://" in port:
+        return "the gateway takes no connection; check its address and the network"
+    if os.name == "posix":
+        if not os.path.exists(port):
+            return "there is no such port; check its name and the adapter's cable"
+        if not os.access(port, os.R_OK | os.W_OK):
+            return "permission is denied; on Linux, join the group dialout"
+    return "it is in use by another program, unplugged, or not a serial port"
 
 
 def _gateway_client(port: str, line: LineSettings) -> ModbusTcpClient:

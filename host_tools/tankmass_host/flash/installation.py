@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tankmass import __version__
 from tankmass.storage import layout
 from tankmass.storage.fingerprint import fingerprint
+from tankmass_host.flash.source import stored_source
 from tankmass_host.site.compiled import CompiledSite
 from tankmass_host.toolchain.compiler import compile_firmware
 from tankmass_host.toolchain.sources import LOADER
@@ -19,6 +20,7 @@ class Installation:
     code_checksum: str
     code: dict[str, bytes]  # by the path inside the code's folder
     tables: dict[str, bytes]  # by checksum
+    source: bytes
     site: bytes
 
     def files(self) -> dict[str, bytes]:
@@ -26,6 +28,7 @@ class Installation:
         return {
             **{folder + path: content for path, content in self.code.items()},
             **{layout.table_path(checksum): packed for checksum, packed in self.tables.items()},
+            layout.source_path(fingerprint([self.site])): self.source,
             layout.LOADER: self.loader,
             layout.SITE: self.site,
         }
@@ -41,6 +44,7 @@ def prepare(site: CompiledSite, board: str, architecture: str | None) -> Install
         checksum,
         code,
         {fingerprint([table.packed]): table.packed for table in site.tables},
+        stored_source(site),
         site.stored(code_settings),
     )
 

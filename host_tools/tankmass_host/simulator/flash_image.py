@@ -51,14 +51,19 @@ def opened(image: Path) -> Iterator[LittleFS]:
         write_whole(image, bytes(content))
 
 
-def install(image: Path, installation: Installation) -> None:
-    """Put the site in as `flash` would, unless the simulator was last started with the same."""
-    mark = fingerprint([installation.site]).encode()
+def install(image: Path, installation: Installation | None) -> None:
+    """Put the site in as `flash` would, unless the simulator was last started with the same.
+
+    With no installation, a new image is only formatted.
+    """
     with opened(image) as volume:
+        if installation is None:
+            return
+        mark = fingerprint([installation.site, installation.source]).encode()
         if read(volume, _MARK) == mark:
             return
         files = installation.files() | {_MARK: mark}
-        for folder in (layout.CODE, layout.TABLES):
+        for folder in (layout.CODE, layout.TABLES, layout.SOURCES):
             if folder[1:] in volume.listdir("/"):
                 volume.remove(folder, recursive=True)
         for path, content in files.items():

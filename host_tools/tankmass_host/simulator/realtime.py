@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from tankmass_host.errors import RefusalError
 from tankmass_host.simulator import flash_image
+from tankmass_host.simulator.flashed import carry_over, flashed_site
 from tankmass_host.simulator.hardware import Hardware
 from tankmass_host.simulator.plant import Plant
 from tankmass_host.simulator.processor import Processor, pc_installation
@@ -46,11 +47,17 @@ def _drain(descriptor: int) -> bytes:
 class Simulator:
     """Use it in a `with`, and keep calling `run_for`."""
 
-    def __init__(self, site: CompiledSite, state: Path | None = None, seed: int = 0) -> None:
+    def __init__(
+        self, site: CompiledSite, state: Path | None = None, seed: int = 0, bare: bool = False
+    ) -> None:
+        """A `bare` board gets nothing installed: it waits in its REPL to be flashed."""
         self.plant = Plant(site, seed)
         self.hardware = Hardware(time.monotonic, time.time())
         self._site = site
         self._state = state
+        self._seed = seed
+        self._bare = bare
+        self._buses: dict[str, Terminal] = {}
         self._stack = ExitStack()
         self._arrivals: list[tuple[float, int, bytes]] = []  # when, to which descriptor, what
         self._began_s = time.monotonic()
@@ -59,17 +66,18 @@ class Simulator:
         self._start_note = 0
 
     def __enter__(self) -> Self:
-        with ExitStack() as stack:
-            installation = pc_installation(self._site)
+        with self._stack as stack:
+            installation = None if self._bare else pc_installation(self._site)
             self._image = self._claim_state(stack) / flash_image.IMAGE_NAME
             flash_image.install(self._image, installation)
             self.modbus = Terminal(stack)
             self.repl = Terminal(stack, blocking=True)
-            self._buses = {name: Terminal(stack) for name in self.plant.lines}
+            self._scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             self._notes = stack.enter_context(tempfile.TemporaryFile(buffering=0))
             self._start()
             stack.callback(self._stop)
-            self._await_service()
+            if not self._bare:
+                self._await_service()
             self._stack = stack.pop_all()
         return self
 
@@ -114,12 +122,22 @@ class Simulator:
 
     def _start(self) -> None:
         self.hardware.reset()
+        self._follow_flash()
+        _drain(self.repl.outer_end)  # nobody may have read it, and a full console would block
         ports = [self.modbus.board_end, *(bus.board_end for bus in self._buses.values())]
-        for port in ports:
+        for port in (*ports, self.repl.board_end):
             _drain(port)  # a board that is off hears nothing
         self._processor = Processor(
             self._image, self.repl.board_end, [*ports, self._notes.fileno()]
         )
+
+    def _follow_flash(self) -> None:
+        if site := flashed_site(self._image, self._site, self._scratch):
+            plant = Plant(site, self._seed)
+            carry_over(self.plant, plant)
+            self.plant, self._site = plant, site
+        for name in self.plant.lines.keys() - self._buses.keys():
+            self._buses[name] = Terminal(self._stack)
 
     def _stop(self) -> None:
         self._processor.stop()
@@ -140,7 +158,7 @@ class Simulator:
         if self._arrivals:
             longest_s = min(longest_s, max(self._arrivals[0][0] - time.monotonic(), 0))
         link = self._processor.link.fileno()
-        lines = {bus.outer_end: self.plant.lines[name] for name, bus in self._buses.items()}
+        lines = {self._buses[name].outer_end: line for name, line in self.plant.lines.items()}
         ready = select.select([link, *lines], [], [], min(longest_s, 0.5))[0]
         now_s = time.monotonic()
         self.plant.advance(now_s - self._began_s)

@@ -9,8 +9,9 @@ from tankmass.storage import envelope
 from tankmass.storage import site as stored_site
 from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.errors import RefusalError
+from tankmass_host.sheets.text import read_text
 from tankmass_host.site.model import Site, Tank
-from tankmass_host.site.reading import read_toml
+from tankmass_host.site.reading import MAX_BYTES, parse_toml
 from tankmass_host.site.section import fixed
 from tankmass_host.site.sources import Source
 from tankmass_host.site.wiring import wire
@@ -26,6 +27,7 @@ _MAX_SETTING_BYTES = 1800
 @dataclass(frozen=True)
 class CompiledSite:
     site: Site
+    text: str  # of the site file
     folder: Path
     tables: list[LoadedTable]  # by tank
     sections: list[tuple[str, Settings]]
@@ -43,14 +45,15 @@ class CompiledSite:
 
 def compile_site(path: Path) -> CompiledSite:
     """Checks all that can be checked without the device."""
-    site = read_toml(path, Site)
+    text = read_text(path, MAX_BYTES)
+    site = parse_toml(text, Site, str(path))
     try:
-        return compile_model(site, path.parent)
+        return compile_model(site, path.parent, text)
     except RefusalError as error:
         raise RefusalError(f"{path}: {error}") from error
 
 
-def compile_model(site: Site, folder: Path) -> CompiledSite:
+def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     wiring = wire(site)
     limits = _channel_limits(site, folder)
     tables = [_load_table(tank, folder) for tank in site.tank]
@@ -72,7 +75,7 @@ def compile_model(site: Site, folder: Path) -> CompiledSite:
 
     modules = {f"tankmass.instruments.{bus.driver()}" for bus in buses}
     modules.update(*(tank.method_modules() for tank in site.tank))
-    return CompiledSite(site, folder, tables, sections, modules)
+    return CompiledSite(site, text, folder, tables, sections, modules)
 
 
 def _load_table(tank: Tank, folder: Path) -> LoadedTable:

@@ -21,6 +21,9 @@ def sim(
         Path | None, typer.Option(metavar="DIR", help="Keep the flash in this folder.")
     ] = None,
     sealed: Annotated[bool, typer.Option("--sealed", help="Close the seal switch.")] = False,
+    bare: Annotated[
+        bool, typer.Option("--bare", help="Start with only MicroPython, to be flashed.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Run the firmware on simulated tanks and instruments, until it is stopped.
@@ -37,7 +40,7 @@ def sim(
     compiled = compile_site(site)
     for warning in compiled.warnings():
         warn(warning)
-    simulator = Simulator(compiled, state)
+    simulator = Simulator(compiled, state, bare=bare)
     simulator.hardware.seal_closed = sealed
     held = {"level_mm": level_mm, "water_mm": water_mm, "temp_c": temp_c}
     if given := {name: value for name, value in held.items() if value is not None}:

@@ -1,0 +1,100 @@
+"""Takes a new site's files from the bus. It is imported at the first such write, to spare the heap.
+
+Each file grows under a name that nothing reads, so a power cut costs only its last block.
+"""
+
+import os
+import struct
+from binascii import hexlify
+
+from tankmass.modbus import register_map
+from tankmass.modbus.protocol import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE, ModbusError
+from tankmass.storage import files, layout, staging
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import BinaryIO
+
+    from tankmass.device import Device
+    from tankmass.modbus.writes import Writes
+    from tankmass.scheduler import Scheduler
+
+_BLOCK_BYTES = 4096
+_BYTES_A_CHANGE = 16_384  # of the flash's budget
+
+
+class Upload:
+    def __init__(
+        self, device: "Device", writes: "Writes", paths: "dict[int, str]", scheduler: "Scheduler"
+    ) -> None:
+        """`paths` gives the file that each slot reads."""
+        self.device = device
+        self.writes = writes
+        self.scheduler = scheduler
+        self._paths = paths
+        self._file: BinaryIO | None = None  # kept open: each closing costs the flash an erase
+        self._length = self._received = 0
+        self._activated: bytes | None = None  # the command that did it
+
+    def write(self, slot: int, offset: int, data: bytes) -> None:
+        """A repeated write does nothing, so a client may retry after a lost reply."""
+        if self._activated:
+            if data != self._activated:
+                raise ModbusError(DEVICE_BUSY)
+        elif slot == register_map.UPLOAD_SLOT:
+            self._append(offset, data)
+        else:
+            self._obey(data)
+
+    def require_room(self, size: int, journal_kb: int) -> None:
+        journal = self.device.ledger.journal
+        segments = journal.last_segment - journal.first_segment + 1
+        free = staging.free_bytes(self.device.board.root)
+        if free - size < staging.reserved_bytes(journal_kb, segments):
+            raise ModbusError(DEVICE_FAILURE)
+
+    def _obey(self, data: bytes) -> None:
+        if len(data) != struct.calcsize(register_map.UPLOAD_COMMAND):
+            raise ModbusError(ILLEGAL_VALUE)
+        command, new_site, checksum, length = struct.unpack(register_map.UPLOAD_COMMAND, data)
+        new_site, checksum = hexlify(new_site).decode(), hexlify(checksum).decode()
+        file, self._file, self._length = self._file, None, 0
+        if file:
+            file.close()
+        if command == register_map.UPLOAD_SELECT:
+            self._select(new_site, checksum, length)
+        elif command == register_map.UPLOAD_ACTIVATE:
+            from tankmass.modbus.activation import activate
+
+            if activate(self, new_site, checksum):
+                self._activated = data
+        else:
+            raise ModbusError(ILLEGAL_VALUE)
+
+    def _select(self, new_site: str, checksum: str, length: int) -> None:
+        folder = self.device.board.root + layout.STAGING + "/"
+        path = self._paths[register_map.UPLOAD_SLOT] = folder + new_site + checksum
+        staging.make_parents(path)
+        names = os.listdir(folder)
+        for name in names:
+            # What an upload left that was given up, or that has more files than any site.
+            if not name.startswith(new_site) or len(names) > layout.MAX_TANKS + 2:
+                staging.remove(folder + name)
+        self._received = os.stat(path)[6] if files.exists(path) else 0
+        self.require_room(length - self._received, self.device.settings["journal_kb"])
+        self._length = length
+
+    def _append(self, offset: int, data: bytes) -> None:
+        before = self._received
+        if not 0 <= offset <= before or offset >= self._length:
+            raise ModbusError(ILLEGAL_VALUE)
+        if fresh := data[before - offset : self._length - offset]:
+            after = before + len(fresh)
+            if not self._file or after // _BYTES_A_CHANGE != before // _BYTES_A_CHANGE:
+                self.writes.spend()
+            if not self._file:
+                self._file = open(self._paths[register_map.UPLOAD_SLOT], "ab")  # noqa: SIM115
+            self._file.write(fresh)
+            self._received = after
+            if after // _BLOCK_BYTES != before // _BLOCK_BYTES:
+                self._file.flush()

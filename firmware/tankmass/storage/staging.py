@@ -1,0 +1,38 @@
+"""What both routes of flashing do with files. A device that only measures never imports it."""
+
+import os
+
+from tankmass.storage.files import exists
+
+_FOLDER_MODE = 0x4000
+
+
+def remove(path: str) -> None:
+    """A file or a whole folder, if it is there."""
+    if exists(path):
+        if os.stat(path)[0] & _FOLDER_MODE:
+            for name in os.listdir(path):
+                remove(path + "/" + name)
+            os.rmdir(path)
+        else:
+            os.remove(path)
+
+
+def make_parents(path: str) -> None:
+    folder = path.rsplit("/", 1)[0]
+    if folder and not exists(folder):
+        make_parents(folder)
+        os.mkdir(folder)
+
+
+def free_bytes(root: str) -> int:
+    volume = os.statvfs(root + "/")
+    return volume[0] * volume[3]
+
+
+def reserved_bytes(journal_kb: int, segments: int) -> int:
+    """What flashing leaves free: the room that the journal has yet to grow into, and the state's.
+
+    The journal has `segments` of 16 KB now, and opens one more before it drops its oldest.
+    """
+    return 1024 * (max(journal_kb - 16 * segments, 0) + 64)

@@ -1,0 +1,92 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tankmass_host.cli.option_groups import grouped
+from tankmass_host.cli.output import INVALID, JsonOption, print_fields, print_json, quantity, warn
+from tankmass_host.cli.route_options import Route
+
+if TYPE_CHECKING:
+    from tankmass_host.flash.outcome import Progress
+
+app = typer.Typer()
+
+
+@app.command()
+@grouped
+def flash(
+    site: Annotated[Path, typer.Argument(metavar="SITE", help="A site.toml.")],
+    route: Route,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would change, and change nothing.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Put a site on a device: over USB with its firmware, or over RS-485 while it measures.
+
+    Only what changed is sent. Until the last step the device keeps its old site, whole, and
+    after a break the same command resumes. Over RS-485 the device is sought at the site's own
+    address and line settings: give its present ones if the site changes them.
+    """
+    from tankmass_host.flash import rs485, usb
+    from tankmass_host.site.compiled import compile_site
+
+    route.check()
+    compiled = compile_site(site)
+    for warning in compiled.warnings():
+        warn(warning)
+    settings = compiled.site.device.model_dump()
+    with _progress_bar() as progress:
+        if route.rs485:
+            with route.bus(settings) as bus:
+                named = route.address is not None
+                outcome = rs485.flash(
+                    bus, compiled, dry_run=dry_run, any_device=named, progress=progress
+                )
+        else:
+            with route.repl(settings) as repl:
+                outcome = usb.flash(repl, compiled, dry_run=dry_run, progress=progress)
+    result = {"dry_run": dry_run} | outcome.as_json()
+    if as_json:
+        print_json(result)
+    else:
+        _print(result)
+
+
+def _print(result: dict[str, Any]) -> None:
+    if not result["changed"]:
+        print("The device already holds this site.")
+    else:
+        size = f"{len(result['sent'])} files, {quantity(result['sent_bytes'], 'bytes')}"
+        print(f"Would send {size}." if result["dry_run"] else f"Flashed and verified: {size}.")
+    print_fields(
+        [
+            *(("Changes", change) for change in result["changes"]),
+            ("Code", result["code_checksum"] or INVALID),
+            ("Settings", result["settings_checksum"]),
+            *(("Table", f"{tank['table_checksum']}  {tank['name']}") for tank in result["tanks"]),
+            *(("Note", note) for note in result["notes"]),
+        ]
+    )
+
+
+@contextmanager
+def _progress_bar() -> Iterator["Progress"]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = ("Flashing", progress.BarColumn(), progress.DownloadColumn())
+    with progress.Progress(
+        *columns,
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

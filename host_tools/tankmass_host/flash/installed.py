@@ -1,0 +1,86 @@
+"""The site that a device holds, as the host reads it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+from tankmass.storage import envelope
+from tankmass.storage import site as stored_site
+from tankmass.storage.fingerprint import fingerprint
+from tankmass_host.errors import RefusalError
+from tankmass_host.flash.source import source_files
+from tankmass_host.site.compiled import Settings
+
+
+@dataclass(frozen=True)
+class InstalledSite:
+    checksum: str
+    sections: list[tuple[str, Settings]]
+
+    @classmethod
+    def parse(cls, stored: bytes | None) -> Self:
+        if site := cls.if_whole(stored):
+            return site
+        state = "is damaged" if stored else "is missing"
+        raise RefusalError(f"the device's site {state}: flash one")
+
+    @classmethod
+    def if_whole(cls, stored: bytes | None) -> Self | None:
+        if not stored:
+            return None
+        try:
+            envelope.check(stored_site.KIND, [stored])
+        except envelope.NewerFormatError as error:
+            raise RefusalError(
+                f"the device's site is in format {error.args[0]}, which is newer than this "
+                "tankmass reads: upgrade it"
+            ) from error
+        except envelope.DamagedError:
+            return None
+        sections = [(kind, settings) for kind, settings in envelope.values([stored])]
+        return cls(fingerprint([stored]), sections)
+
+    def every(self, kind: str) -> list[Settings]:
+        return [settings for each, settings in self.sections if each == kind]
+
+    def only(self, kind: str) -> Settings:
+        return self.every(kind)[0]
+
+    def folder(
+        self, source: bytes | None, read_table: Callable[[int, str], bytes | None]
+    ) -> dict[str, bytes]:
+        """Its files for a user, by name. `read_table` takes a tank's number and the checksum."""
+        if source is None:
+            raise RefusalError("the device doesn't hold this site's source: flash the site again")
+        tables = []
+        for number, tank in enumerate(self.every("tank"), 1):
+            packed = read_table(number, tank["table"])
+            if packed is None or fingerprint([packed]) != tank["table"]:
+                raise RefusalError(f"the table of {tank['name']} is damaged: flash the site again")
+            tables.append(packed)
+        return source_files(source, tables)
+
+
+def differences(old: InstalledSite | None, new: InstalledSite) -> list[str]:
+    """For people, as in `tank RVS-1: table, entries`."""
+    if old is None:
+        return ["the whole site is new"]
+    before, after = _by_title(old), _by_title(new)
+    lines = [f"{title}: removed" for title in before if title not in after]
+    for title, settings in after.items():
+        if title not in before:
+            lines.append(f"{title}: added")
+        elif settings != before[title]:
+            keys = before[title] | settings
+            changed = [key for key in keys if before[title].get(key) != settings.get(key)]
+            # These two only sum up the others.
+            shown = [key for key in changed if key not in ("basis", "bases")] or changed
+            lines.append(f"{title}: {', '.join(shown)}")
+    return lines or (["the order of the sections"] if old.checksum != new.checksum else [])
+
+
+def _by_title(site: InstalledSite) -> dict[str, Settings]:
+    return {
+        kind if kind == "device" else f"{kind} {settings.get('name', '')}".strip(): settings
+        for kind, settings in site.sections
+    }

@@ -1,0 +1,182 @@
+"""A board's REPL, through mpremote. Each call and each answer carries a checksum."""
+
+import ast
+import base64
+import hashlib
+import importlib.resources
+import io
+import re
+import struct
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+
+from tankmass_host.device.connection import NoAnswerError, why_closed
+from tankmass_host.errors import RefusalError
+from tankmass_host.toolchain.linker.simplify import simplify
+from tankmass_host.toolchain.sources import read_source
+
+PATIENCE_S = 10.0  # for a board to boot, or to answer a call
+SIMULATOR_PLATFORMS = ("linux", "darwin")
+_KNOCK_S = 1.0
+_PIECE_BYTES = 1536
+_PIECE_LIMIT = 2**21 // _PIECE_BYTES
+_SENT_AHEAD = ("files", "fingerprint", "staging")
+_DIGEST_CHARS = 16
+
+# The interrupted app's modules are dropped first, to make room. A byte lost from this text can only
+# break it. A byte lost from a later one might change a path, so `_run` checks before it acts.
+_BOOTSTRAP = f"""\
+import sys, gc, hashlib, binascii
+for _name in [each for each in sys.modules if each.startswith('tankmass')]: del sys.modules[_name]
+gc.collect()
+_sum = lambda text: binascii.hexlify(hashlib.sha256(text).digest())[:{_DIGEST_CHARS}].decode()
+def _run(text, checksum):
+ global _
+ if _sum(text) != checksum: raise EOFError
+ _ = None
+ exec(text, globals())
+ _ = repr(_)
+ print(_sum(_.encode()), _)
+"""
+_RESTART = f"""\
+import sys
+if sys.platform in {SIMULATOR_PLATFORMS}: sys.exit()
+import machine
+machine.reset()
+"""
+_BROKEN = (TransportError, OSError)  # pyserial's errors are OSErrors
+
+
+class NoReplError(NoAnswerError):
+    """The port opens, but no MicroPython answers on it."""
+
+
+class Repl:
+    def __init__(self, port: str, transport: SerialTransport) -> None:
+        self.port = port
+        self._transport = transport
+
+    def call(self, function: str, *arguments: object) -> Any:  # noqa: ANN401
+        """A function of `agent`. Every call feeds the watchdog."""
+        return self._run(f"feed()\n_ = {function}(*{arguments!r})")
+
+    def read(self, path: str) -> bytes | None:
+        content = b""
+        for _ in range(_PIECE_LIMIT):
+            encoded = self.call("read", path, len(content), _PIECE_BYTES)
+            if encoded is None:
+                return None
+            piece = base64.b64decode(encoded)
+            content += piece
+            if len(piece) < _PIECE_BYTES:
+                return content
+        raise RefusalError(f"{path} on the device is too large to read")
+
+    def write(self, path: str, content: bytes, sent: Callable[[int], object]) -> None:
+        for at in range(0, len(content) or 1, _PIECE_BYTES):
+            piece = content[at : at + _PIECE_BYTES]
+            self.call("write", path, base64.b64encode(piece), at + len(piece) == len(content))
+            sent(len(piece))
+
+    def load_agent(self) -> None:
+        with self._naming_failures():
+            self._transport.exec(_BOOTSTRAP)
+        agent = importlib.resources.files(__package__).joinpath("agent.py").read_text("utf-8")
+        for source in (*(read_source(f"tankmass.storage.{name}") for name in _SENT_AHEAD), agent):
+            self._run(_without_firmware_imports(source))
+
+    def _run(self, source: str) -> Any:  # noqa: ANN401
+        text = source.encode()
+        with self._naming_failures():
+            answer = self._transport.exec(f"_run({text!r}, {_digest(text)!r})")
+            checksum, _, value = answer.strip().rpartition(b"\n")[2].partition(b" ")
+            if checksum != _digest(value).encode():
+                raise TransportError
+        return ast.literal_eval(value.decode())
+
+    @contextmanager
+    def _naming_failures(self) -> Iterator[None]:
+        try:
+            with redirect_stdout(io.StringIO()):  # mpremote prints what it didn't expect
+                yield
+        except (*_BROKEN, UnicodeDecodeError, struct.error) as error:
+            raise _explained(self.port, error) from error
+
+
+def _explained(port: str, error: Exception) -> RefusalError:
+    said = error.error_output.strip() if isinstance(error, TransportExecError) else ""
+    last_line = "".join(filter(str.isprintable, said.rpartition("\n")[2]))
+    if re.search(r"OSError.*(ENOSPC|\b28\b)", last_line):
+        return RefusalError("the device's flash is full: remove files that aren't tankmass's")
+    if last_line.startswith(("OSError", "MemoryError")):
+        return RefusalError(f"the board failed with {last_line}: restart it, and try again")
+    return NoAnswerError(
+        f"the link to {port} broke, or lost a byte: check the cable, and run the command again"
+    )
+
+
+@contextmanager
+def interrupted(port: str, patience_s: float = PATIENCE_S) -> Iterator[Repl]:
+    """Stops the board's program. However the block ends, the board is restarted."""
+    try:
+        transport = SerialTransport(port, timeout=_KNOCK_S / 10)
+    except (TransportError, ValueError) as error:
+        raise NoAnswerError(f"can't use {port}: {why_closed(port)}") from error
+    try:
+        transport.serial.write_timeout = patience_s
+        if not _enter(transport, patience_s):
+            raise NoReplError(
+                f"no MicroPython answers on {port}: check that it is the board's USB port, that "
+                "MicroPython is installed, and that the board isn't in its boot loader"
+            )
+        repl = Repl(port, transport)
+        try:
+            repl.load_agent()
+            yield repl
+        finally:
+            _restart(transport)
+    finally:
+        with suppress(*_BROKEN):  # a board that restarts takes its USB port away
+            transport.close()
+        transport.serial.close()
+
+
+def _enter(transport: SerialTransport, patience_s: float) -> bool:
+    """Knocks again and again: opening the port resets some boards, and they boot deaf."""
+    deadline_s = time.monotonic() + patience_s
+    while time.monotonic() < deadline_s:
+        with suppress(*_BROKEN), redirect_stdout(io.StringIO()):
+            transport.serial.timeout = _KNOCK_S / 10
+            # A soft reset would leave no board object to feed the watchdog.
+            transport.enter_raw_repl(soft_reset=False, timeout_overall=_KNOCK_S)
+            transport.serial.timeout = patience_s
+            return True
+        time.sleep(_KNOCK_S / 10)
+    return False
+
+
+def _restart(transport: SerialTransport) -> None:
+    """If even this fails, the watchdog does it."""
+    if _enter(transport, 2 * _KNOCK_S):
+        with suppress(*_BROKEN, struct.error), redirect_stdout(io.StringIO()):
+            transport.exec_raw_no_follow(_RESTART)
+
+
+def _digest(text: bytes) -> str:
+    return hashlib.sha256(text).hexdigest()[:_DIGEST_CHARS]
+
+
+def _without_firmware_imports(source: str) -> str:
+    """All the texts share one namespace."""
+    tree = simplify(source)
+    tree.body = [
+        node
+        for node in tree.body
+        if not (isinstance(node, ast.ImportFrom) and str(node.module).startswith("tankmass"))
+    ]
+    return ast.unparse(ast.fix_missing_locations(tree))

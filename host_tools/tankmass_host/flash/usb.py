@@ -1,0 +1,175 @@
+"""Flashing through the board's REPL: firmware, settings and tables."""
+
+import dataclasses
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+from tankmass.storage import layout
+from tankmass.storage.staging import reserved_bytes
+from tankmass_host.errors import RefusalError
+from tankmass_host.flash.installation import Installation, prepare
+from tankmass_host.flash.installed import InstalledSite
+from tankmass_host.flash.outcome import SEALED, Outcome, Progress, unwatched
+from tankmass_host.flash.plan import MIP_FOLDERS, Found, Plan, flash_bytes, make_plan, sizes_under
+from tankmass_host.flash.repl import SIMULATOR_PLATFORMS, Repl
+from tankmass_host.site.compiled import CompiledSite
+from tankmass_host.site.wiring import board_description
+from tankmass_host.toolchain.interpreter import architecture
+
+FOREIGN_LOADER = "/main.py.old"
+_SURVEYED = (layout.LOADER, layout.SITE, layout.CODE, layout.TABLES, layout.SOURCES, layout.STAGING)
+_FILES_A_CALL = 16
+_MPY_VERSION_BITS = 0x3FF  # of `_mpy`: the format's version and sub-version
+_MPY_VERSION = 6 | 3 << 8  # 6.3, which MicroPython has loaded since 1.23
+
+
+def flash(
+    repl: Repl, site: CompiledSite, *, dry_run: bool = False, progress: Progress = unwatched
+) -> Outcome:
+    about = repl.call("describe")
+    old, sealed = _attach(repl)
+    board = _board_folder(site, about)
+    if sealed:
+        raise RefusalError(SEALED)
+    installation = _prepare(repl, _as_installed(site, old), board, architecture(about["mpy"]))
+    found = _measure(repl, _SURVEYED) | _measure(repl, MIP_FOLDERS, hashed=False)
+    plan = make_plan(installation, found, repl.call("names", layout.CODE))
+    _require_room(repl, site, installation, plan, found)
+
+    outcome = Outcome(old, InstalledSite.parse(installation.site))
+    outcome.changed = bool(plan.moves or plan.unnamed)
+    outcome.sent = [path.removeprefix(layout.STAGING) for path in plan.sends]
+    outcome.sent_bytes = sum(map(len, plan.sends.values()))
+    keeps_loader = _has_foreign_loader(repl, found)
+    if keeps_loader:
+        outcome.notes.append(f"the board's own {layout.LOADER} is kept as {FOREIGN_LOADER}")
+    if not dry_run:
+        _stage(repl, plan, progress)
+        if keeps_loader:
+            repl.call("move", layout.LOADER, FOREIGN_LOADER)
+        _switch(repl, plan)
+    return outcome
+
+
+def read_back(repl: Repl) -> tuple[InstalledSite, dict[str, bytes]]:
+    """The device's site, and the files of its folder. A closed seal doesn't forbid it."""
+    _attach(repl)
+    site = InstalledSite.parse(repl.read(layout.SITE))
+    source = repl.read(layout.source_path(site.checksum))
+    return site, site.folder(source, lambda _, checksum: repl.read(layout.table_path(checksum)))
+
+
+def _attach(repl: Repl) -> tuple[InstalledSite | None, bool]:
+    """Take over the watchdog. Returns the last whole site, and whether a seal protects it."""
+    closed = repl.call("find_board", None)
+    stored = repl.read(layout.SITE)
+    old = InstalledSite.if_whole(stored) or InstalledSite.if_whole(repl.read(layout.ACCEPTED_SITE))
+    if closed is None and old and (checksum := old.only("code").get("checksum")):
+        closed = repl.call("find_board", layout.code_path(checksum))  # the app had not begun
+    # Should the code be too damaged to tell, the repaired firmware still refuses a changed site.
+    return old, bool(closed and (old or stored))
+
+
+def _board_folder(site: CompiledSite, about: dict[str, Any]) -> str:
+    board: str = site.site.device.board
+    machine = "".join(filter(str.isprintable, about["machine"]))
+    if about["platform"] in SIMULATOR_PLATFORMS:
+        board = "unix"
+    elif about["platform"] != board_description(board).platform:
+        raise RefusalError(
+            f'the site says board = "{board}", but this is another: {machine}. '
+            "Check the port, or change the site"
+        )
+    if about["mpy"] & _MPY_VERSION_BITS != _MPY_VERSION:
+        raise RefusalError(
+            f"the board's MicroPython {about['version']} can't load this firmware: install 1.28"
+        )
+    return board
+
+
+def _as_installed(site: CompiledSite, old: InstalledSite | None) -> CompiledSite:
+    """A flash over RS-485 may leave spare modules. They alone are no cause to change checksums."""
+    modules = set(old.only("code").get("modules", ())) if old else set()
+    if old and site.modules < modules:
+        same = InstalledSite.parse(site.stored(old.only("code")))
+        if same.checksum == old.checksum:
+            return dataclasses.replace(site, modules=modules)
+    return site
+
+
+def _prepare(repl: Repl, site: CompiledSite, board: str, native: str | None) -> Installation:
+    """Compiling can take longer than the watchdog allows."""
+    with ThreadPoolExecutor(1) as pool:
+        preparing = pool.submit(prepare, site, board, native)
+        while not wait([preparing], timeout=1).done:
+            repl.call("feed")
+        return preparing.result()
+
+
+def _measure(repl: Repl, tops: tuple[str, ...], hashed: bool = True) -> dict[str, Found]:
+    paths = [path for top in tops for path in repl.call("listing", top)]
+    found = {}
+    for at in range(0, len(paths), _FILES_A_CALL):
+        batch = paths[at : at + _FILES_A_CALL]
+        for path, measures in zip(batch, repl.call("measure", batch, hashed), strict=True):
+            found[path] = Found(*measures)
+    return found
+
+
+def _require_room(
+    repl: Repl, site: CompiledSite, installation: Installation, plan: Plan, found: dict[str, Found]
+) -> None:
+    """For the new files beside the old ones; and afterwards, for the whole journal."""
+    if not plan.moves:
+        return
+    free, block = repl.call("room")
+    free += flash_bytes(sizes_under(found, plan.stale), block)
+    contents = installation.files()
+    arriving = [path.removeprefix(layout.STAGING) for path in (*plan.copies, *plan.sends)]
+    added = flash_bytes({path: len(contents[path]) for path in arriving}, block)
+    freed = flash_bytes(sizes_under(found, plan.unnamed), block)
+    journal_kb, segments = site.site.device.journal_kb, len(repl.call("names", layout.JOURNAL))
+    needed = added + max(reserved_bytes(0, 0), reserved_bytes(journal_kb, segments) - freed)
+    if needed > free:
+        raise RefusalError(
+            f"the device's flash is too full: {free // 1024} KB are free, and the site with its "
+            f"journal needs {needed // 1024} KB. Lower journal_kb, or remove files that aren't "
+            "tankmass's"
+        )
+
+
+def _has_foreign_loader(repl: Repl, found: dict[str, Found]) -> bool:
+    if layout.LOADER not in found or layout.SITE in found:
+        return False
+    return b"tankmass" not in (repl.read(layout.LOADER) or b"")
+
+
+def _stage(repl: Repl, plan: Plan, progress: Progress) -> None:
+    total, done = sum(map(len, plan.sends.values())), 0
+
+    def sent(count: int) -> None:
+        nonlocal done
+        done += count
+        progress(done, total)
+
+    for path in plan.stale:
+        repl.call("discard", path)
+    for path, holder in plan.copies.items():
+        repl.call("copy", holder, path)
+    for path, content in plan.sends.items():
+        repl.write(path, content, sent)
+    staged = {path: each.checksum for path, each in _measure(repl, (layout.STAGING,)).items()}
+    if wrong := sorted(staged.items() ^ plan.expected.items()):
+        raise RefusalError(
+            f"{wrong[0][0]} reads back wrong from the device's flash, so the old site stays: "
+            "try again, and replace the board if it happens again"
+        )
+
+
+def _switch(repl: Repl, plan: Plan) -> None:
+    for source, destination in plan.moves:
+        repl.call("move", source, destination)
+    for number, path in enumerate(plan.unnamed):
+        # Out of the loader's sight in one step, and only then taken apart.
+        repl.call("move", path, f"{layout.STAGING}/unnamed-{number}")
+    repl.call("discard", layout.STAGING)
