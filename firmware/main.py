@@ -3,6 +3,7 @@
 This file is outside the releases, so that renaming the site file switches everything at once.
 """
 
+import gc
 import os
 import sys
 
@@ -24,11 +25,16 @@ def _choose_release() -> None:
 
 
 def _start() -> None:
+    # Collecting early packs what lives long at the bottom of the heap, and leaves the top whole.
+    gc.threshold(8192)
     from boards import this_board
 
     from tankmass.app import App
 
-    App(this_board()).run()
+    app = App(this_board())
+    gc.collect()
+    gc.threshold(gc.mem_free() // 2)
+    app.run()
 
 
 _choose_release()

@@ -102,6 +102,7 @@ class MachineBoard:
         self._watchdog.feed()
 
     def free_heap_bytes(self) -> int:
+        gc.collect()
         return gc.mem_free()
 
     def restart(self) -> None:

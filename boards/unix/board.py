@@ -66,6 +66,7 @@ class SimulatedBoard:
         return int(self._wiring["start_note"])
 
     def free_heap_bytes(self) -> int:
+        gc.collect()
         return gc.mem_free()
 
     def restart(self) -> None:

@@ -1,7 +1,5 @@
 """Wires the layers together and gives each its turn."""
 
-import gc
-
 from tankmass import health
 from tankmass.device import Device
 from tankmass.inventory import status
@@ -41,6 +39,7 @@ class App:
 
         scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
         scheduler.start("device", self._each_cycle(self._device_cycle))
+        scheduler.start("heap", device.watch_heap())
         scheduler.start("ledger", device.ledger.steps(), CYCLE_MS)
         scheduler.start("audit", device.audit.steps(), CYCLE_MS)
         for name, bus in buses.items():
@@ -100,8 +99,6 @@ class App:
             active |= tank.alarms.active()
         for index, alarms in enumerate(self.device.settings.get("outputs", ())):
             self._board.set_alarm_output(index, bool(active & alarms))
-        yield 0
-        gc.collect()  # at a moment of our choosing, and before the heap fragments
         yield 0
         self._publish_device()
 

@@ -10,15 +10,17 @@ from tankmass.timebase import Timebase
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tankmass.hardware import Board, Settings
+    from tankmass.hardware import Board, Settings, Steps
 
 _MAJOR, _MINOR, _PATCH = (int(part) for part in __version__.split("."))
+_HEAP_MS = 10_000
 
 
 class Device:
     def __init__(self, board: "Board") -> None:
         self.board = board
         self.health = health.Health()
+        self._free_heap_bytes = 0
         self.start_error: str | None = None
         self.timebase = Timebase(board.clock, board)
         root = board.root
@@ -51,6 +53,11 @@ class Device:
         if not closed and self.health.flags & health.CHANGED_UNDER_SEAL:
             self.board.restart()  # the new site may now be taken into service
 
+    def watch_heap(self) -> "Steps":
+        while True:
+            self._free_heap_bytes = self.board.free_heap_bytes()
+            yield _HEAP_MS
+
     def values(self, tank_count: int) -> "dict[str, int]":
         journal = self.ledger.journal
         return {
@@ -63,7 +70,7 @@ class Device:
             "journal_number": journal.number,
             "journal_first_segment": journal.first_segment,
             "journal_last_segment": journal.last_segment,
-            "free_heap_bytes": self.board.free_heap_bytes(),
+            "free_heap_bytes": self._free_heap_bytes,
         }
 
     def checksums(self) -> "tuple[str | None, ...]":

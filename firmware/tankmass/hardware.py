@@ -87,6 +87,7 @@ class Board(Calendar, Protocol):
     def start_note(self) -> int:
         """The last note before this start."""
 
-    def free_heap_bytes(self) -> int: ...
+    def free_heap_bytes(self) -> int:
+        """After a collection."""
 
     def restart(self) -> None: ...

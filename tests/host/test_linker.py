@@ -156,3 +156,38 @@ def test_only_what_is_used_remains_and_outside_names_stay():
 def test_what_linking_would_change_is_refused(app):
     with pytest.raises(NotImplementedError):
         link(program(parts="LIMIT = 1", app=app), "shop.app", ())
+
+
+def test_what_only_the_start_needs_is_forgotten(tmp_path):
+    sources = program(
+        app="""
+        def _parse(text): return int(text)
+        def _double(value): return 2 * value
+        def _halve(value): return value // 2
+        class _Result:
+            def __init__(self, value): self.value = value
+        class _Gauge:
+            def __init__(self, text): self._level = _parse(text)
+            def _scaled(self): return _double(self._level)
+            def steps(self):
+                while True:
+                    yield _Result(self._scaled())
+        class App:
+            def __init__(self):
+                self._steps = _Gauge("21").steps()
+                self._then = lambda value: _halve(value)
+            def run(self): return self._then(next(self._steps).value)
+        def result():
+            value = App().run()
+            names = [name for name, each in globals().items() if type(each) is type(result)]
+            return value, len(names), "__init__" in vars(App)
+        """
+    )
+    linked = link(sources, "shop.app", (), outside=["result()"], root="App")
+    # While running code names App, another may be made, and all of the start must stay.
+    assert output(sources, tmp_path / "plain") == b"(21, 4, True)\n"
+    assert output(linked, tmp_path / "linked") == b"(21, 4, True)\n"
+    sources["shop.app"] = sources["shop.app"].replace("App()", "globals()['Ap' + 'p']()")
+    sources["shop.app"] = sources["shop.app"].replace("vars(App)", "vars(globals()['Ap' + 'p'])")
+    linked = link(sources, "shop.app", (), outside=["result()"], root="App")
+    assert output(linked, tmp_path / "released") == b"(21, 3, False)\n"

@@ -35,7 +35,9 @@ def compile_firmware(
 
     def make() -> dict[str, str]:
         sources = {module: read_source(module) for module in with_imports([CORE, *modules])}
-        return link(sources, CORE, modules, [*map(read_source, _KEEPING_NAMES), *others.values()])
+        return link(
+            sources, CORE, modules, [*map(read_source, _KEEPING_NAMES), *others.values()], "App"
+        )
 
     paths = [*all_source_paths(), *sorted(Path(__file__).parent.rglob("*.py"))]
     inputs = [repr((modules, others)).encode(), *(path.read_bytes() for path in paths)]

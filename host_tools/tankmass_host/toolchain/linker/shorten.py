@@ -1,30 +1,33 @@
-"""Gives globals, attributes and arguments short names, and lets them share those names."""
+"""Gives globals, attributes and arguments cheap names, and lets them share those names."""
 
 import ast
 import io
 import itertools
-import keyword
-import string
 from collections.abc import Iterator, Mapping
 
 from tankmass_host.toolchain.linker.merge import INTERNAL
+from tankmass_host.toolchain.linker.names import cheap_names
 from tankmass_host.toolchain.linker.scopes import Scope, name_of, rename, scopes
 from tankmass_host.toolchain.linker.vocabulary import Vocabulary
 
 _BUILT_IN_ATTRIBUTES = {
     name for kind in (str, bytes, int, float, set, io.FileIO) for name in dir(kind)
 }
-_MOST_ARGUMENTS = 32  # in a function, with those of the functions inside it
+_MOST_ARGUMENTS = 16  # in a function, with those of the functions inside it
 
 
 def shorten(units: Mapping[str, ast.Module], outside_names: set[str]) -> None:
     words = Vocabulary.of(units.values())
     scope_of = {node: scope for tree in units.values() for node, scope in scopes(tree).items()}
     taken = words.all() | outside_names
-    short = list(itertools.islice(_short_names(taken), _MOST_ARGUMENTS + len(taken)))
+    short = list(itertools.islice(cheap_names(taken), _MOST_ARGUMENTS + len(taken)))
 
     internal = [name for name, _ in words.variables.most_common() if name.startswith(INTERNAL)]
     new_globals = dict(zip(internal, short[_MOST_ARGUMENTS:], strict=False))
+    for linked in internal:  # the journal and the console show an error's class
+        if (plain := linked.rpartition("__")[2]).endswith("Error") and plain not in taken:
+            taken.add(plain)
+            new_globals[linked] = plain
     attributes = _own_attributes(units, scope_of) - words.strings - outside_names
     new_attributes = dict(zip(sorted(attributes), short, strict=False))
 
@@ -92,11 +95,3 @@ def _shorten_arguments(
     for node in ast.walk(function):
         if isinstance(node, ast.Nonlocal):
             node.names = [new.get(name, name) for name in node.names]
-
-
-def _short_names(taken: set[str]) -> Iterator[str]:
-    for length in itertools.count(1):
-        for letters in itertools.product(string.ascii_letters, repeat=length):
-            name = "".join(letters)
-            if name not in taken and not keyword.iskeyword(name):
-                yield name
