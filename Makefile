@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+STUBS := .venv/stubs
 
 .PHONY: setup run test check bench
 
@@ -22,7 +23,18 @@ test: $(READY)
 bench: $(READY)
 	@PYTHONPATH=tests $(BIN)/python -m bench
 
-check: $(READY)
+# Each port's stubs have a `machine` of their own, so they can't share site-packages.
+$(STUBS)/%/machine.pyi: constraints.txt | $(READY)
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade \
+		--constraint constraints.txt --target $(@D) micropython-$*-stubs >&2
+	@touch $@
+
+check_board = MYPYPATH=$(STUBS)/$(2) $(BIN)/mypy --follow-imports=silent \
+	--cache-dir=.mypy_cache/$(1) -p boards.common -p boards.$(1)
+
+check: $(READY) $(STUBS)/rp2-rpi-pico/machine.pyi $(STUBS)/esp32/machine.pyi
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(call check_board,pico,rp2-rpi-pico)
+	$(call check_board,esp32,esp32)

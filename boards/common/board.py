@@ -5,7 +5,6 @@ import time
 
 import machine
 from machine import Pin
-from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,16 +13,16 @@ if TYPE_CHECKING:
     from boards.common.line import Line
     from tankmass.hardware import Calendar, Clock, Settings
 
-_WATCHDOG_MS = const(8000)
-_I2C_HZ = const(400_000)
-_I2C_TIMEOUT_US = const(10_000)  # the most that a stuck bus costs a step
+_WATCHDOG_MS = 8000
+_I2C_HZ = 400_000
+_I2C_TIMEOUT_US = 10_000  # the most that a stuck bus costs a step
 
 
 class MachineBoard:
     root = ""
 
     def __init__(self, line_type: "type[Line]", factory_host: "Settings", seal_pin: int) -> None:
-        self.clock: Clock = time
+        self.clock: Clock = time  # type: ignore[assignment]  # the stubs' ticks are no ints
         self._line_type = line_type
         self._factory_host = factory_host
         # No setting moves the seal, and only a jumper to ground opens it: a cut wire never does.
@@ -67,6 +66,9 @@ class MachineBoard:
 
             return OneWire(Pin(bus["data_pin"]))
         return self._line_type(bus)
+
+    def open_display(self, device: "Settings") -> "Any":  # noqa: ANN401
+        return self.open_bus(device["i2c"])
 
     def idle(self, duration_ms: int) -> None:
         """Not by `select.poll`, which may see a byte 3 characters (Pico) or 10 ms (ESP32) late."""

@@ -3,6 +3,7 @@
 from machine import UART, Pin
 
 from tankmass.modbus.protocol import character_us
+from tankmass.storage import files
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class Line:
             # The transceiver lets go of this pin while it sends, which would read as a stray 00.
             rx=Pin(settings["rx_pin"], Pin.IN, Pin.PULL_UP),
         )
+        files.waits_before_writing.append(self.finish_sending)
 
     def readinto(self, buffer: bytearray | memoryview) -> int | None:
         # Asked for more than it has, the Pico's UART waits for it.
@@ -34,6 +36,10 @@ class Line:
         return count and self.uart.readinto(buffer, count)
 
     def send(self, frame: "Buffer", length: int) -> None:
+        raise NotImplementedError
+
+    def finish_sending(self) -> None:
+        """A write to flash stops interrupts, which would tear the frame and jam the line."""
         raise NotImplementedError
 
     def duration_us(self, characters: int) -> int:

@@ -1,13 +1,12 @@
 """An SPI bus in the MAX31865's mode, with a select pin for each chip."""
 
 from machine import SPI, Pin
-from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.hardware import Settings
 
-_BAUD = const(500_000)
+_BAUD = 500_000
 
 
 class SpiBus:

@@ -2,7 +2,6 @@
 
 import machine
 from esp32 import RMT
-from micropython import const
 
 from boards.common.board import MachineBoard
 from boards.common.line import Line
@@ -13,10 +12,10 @@ if TYPE_CHECKING:
     from tankmass.hardware import Board, Buffer, Settings
 
 # A pulse has 32,767 ticks at most, and together they must span 256 characters at 1200 baud.
-_PULSES = const(32)
-_TICK_HZ = const(400_000)
-_STEP_US = const(_PULSES * 1_000_000 // _TICK_HZ)
-_DRIVER_DELAY_US = const(800)  # allowed between the start of the pulse and that of the frame
+_PULSES = 32
+_TICK_HZ = 400_000
+_STEP_US = _PULSES * 1_000_000 // _TICK_HZ
+_DRIVER_DELAY_US = 800  # allowed between the start of the pulse and that of the frame
 
 
 class PulsedLine(Line):
@@ -36,7 +35,10 @@ class PulsedLine(Line):
     def send(self, frame: "Buffer", length: int) -> None:
         duration_us = _DRIVER_DELAY_US + self.duration_us(length) + (self.duration_us(1) >> 2)
         self._rmt.write_pulses(duration_us // _STEP_US + 1, self._sending)
-        self.uart.write(frame, length)
+        self.uart.write(frame, length)  # type: ignore[call-arg]  # the stubs lack the length
+
+    def finish_sending(self) -> None:
+        self.uart.flush()
 
 
 class Esp32(MachineBoard):

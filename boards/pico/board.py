@@ -2,7 +2,7 @@
 
 import os
 
-from machine import Timer, mem32
+from machine import Timer, idle, mem32
 
 from boards.common.board import MachineBoard
 from boards.common.line import Line
@@ -22,7 +22,7 @@ class TimedLine(Line):
 
     def __init__(self, settings: "Settings") -> None:
         super().__init__(settings)
-        self._timer = Timer()
+        self._timer = Timer(-1)
         self._on_timer = self._turn_round  # binding it allocates, which an interrupt may not
         self._late = False
 
@@ -32,13 +32,17 @@ class TimedLine(Line):
         duration_us = 0
         try:
             self.direction.value(not self.listening)
-            self.uart.write(frame, length)
+            self.uart.write(frame, length)  # type: ignore[call-arg]  # the stubs lack the length
             duration_us = self.duration_us(length)
         finally:
             self._look_in(duration_us + (self.duration_us(1) >> 2))
 
+    def finish_sending(self) -> None:
+        while self.direction.value() != self.listening:
+            idle()
+
     def _look_in(self, delay_us: int) -> None:
-        self._timer.init(
+        self._timer.init(  # type: ignore[call-overload]  # the stubs lack period with tick_hz
             mode=Timer.ONE_SHOT,
             period=delay_us,
             tick_hz=1_000_000,
@@ -58,7 +62,7 @@ class TimedLine(Line):
 class Pico(MachineBoard):
     def __init__(self) -> None:
         super().__init__(TimedLine, factory.HOST, factory.SEAL_PIN)
-        self._start_note = mem32[_WATCHDOG_SCRATCH0] & 0xFF
+        self._start_note: int = mem32[_WATCHDOG_SCRATCH0] & 0xFF
         self.leave_note(0)
 
     def start_cause(self) -> str:

@@ -66,6 +66,9 @@ class Board(Calendar, Protocol):
     def open_bus(self, bus: Settings) -> Any:  # noqa: ANN401
         """Open an instruments' bus: a `Port`, or the `machine`-like object of a chip bus."""
 
+    def open_display(self, device: Settings) -> Any:  # noqa: ANN401
+        """The `machine.I2C` of the readout."""
+
     def idle(self, duration_ms: int) -> None:
         """Sleep that long at most; bytes from the plant's client end the sleep."""
 

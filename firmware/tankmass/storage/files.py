@@ -4,7 +4,7 @@ import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
     from tankmass.hardware import Buffer
 
@@ -12,9 +12,18 @@ MAX_LINE_BYTES = 4096
 _CHUNK_BYTES = 512
 _FOLDER_MODE = 0x4000
 
+# A board adds what must end before a write stalls it.
+waits_before_writing: "list[Callable[[], None]]" = []
+
+
+def prepare_to_write() -> None:
+    for wait in waits_before_writing:
+        wait()
+
 
 def write_whole(path: str, pieces: "Iterable[Buffer]") -> None:
     """A power cut or a full flash leaves the old file, and never an empty one."""
+    prepare_to_write()
     folder = path.rsplit("/", 1)[0]
     partial = folder + "/partial"
     if folder and not exists(folder):

@@ -99,6 +99,7 @@ class Journal:
         content = self._numbered(json_line)
         digest = link(self.digest, content)
         if fits:
+            files.prepare_to_write()
             with open(self.path(self.last_segment), "ab") as segment:
                 segment.write(digest)
                 segment.write(content)
@@ -114,6 +115,7 @@ class Journal:
     def drop_oldest(self) -> None:
         while self.last_segment - self.first_segment >= self._most_segments:
             if files.exists(self.path(self.first_segment)):
+                files.prepare_to_write()
                 os.remove(self.path(self.first_segment))
             self.first_segment += 1
 

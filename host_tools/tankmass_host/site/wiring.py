@@ -118,7 +118,7 @@ def wire(site: Site) -> Wiring:
         kind: str = bus.protocol if bus.protocol in _KEYS else "serial"
         _refuse_others(owner, chosen, _KEYS[kind], f"a {bus.protocol} bus has no such pin")
         if kind == "onewire":
-            port = {"data_pin": pins.single(owner, "data_pin", chosen.get("data_pin"))}
+            port: Settings = {"data_pin": pins.single(owner, "data_pin", chosen.get("data_pin"))}
         elif kind == "i2c" and unshared_i2c and chosen.items() <= unshared_i2c.items():
             port, unshared_i2c = unshared_i2c, None
         else:
