@@ -7,6 +7,7 @@ import sys
 import time
 
 from boards.unix.link import Link
+from boards.unix.screen import ScreenBus
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class SimulatedBoard:
     """All but the ports and the passing of time."""
 
     root = ""
+    _screen: "Any" = None
 
     def __init__(self, link: Link, wiring: "Settings", clock: "Clock") -> None:
         self.clock = clock
@@ -39,11 +41,16 @@ class SimulatedBoard:
         self._wiring = wiring
         self._outputs: dict[int, bool] = {}
 
+    def open_display(self, device: "Settings") -> ScreenBus:
+        self._screen = ScreenBus(self._link)
+        return self._screen
+
     def seal_closed(self) -> bool:
         return bool(self._link.call("seal_closed"))
 
     def button_pressed(self) -> bool:
-        return bool(self._link.call("button_pressed"))
+        self._screen.synchronise()
+        return bool(self._screen.pressed)
 
     def set_alarm_output(self, index: int, active: bool) -> None:
         if self._outputs.get(index) != active:

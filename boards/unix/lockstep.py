@@ -94,12 +94,22 @@ class LockstepBoard(SimulatedBoard):
     def idle(self, duration_ms: int) -> None:
         """At the time that the simulator chose, it gets its turn, and may speak as the client."""
         if self._time.now_ms >= self._host.pause_at_ms:
+            self._synchronise_screen()
             self._host.pause_at_ms, arrivals = self._timed.call("pause")
+            self._synchronise_screen()
             self._host.arrivals.extend(arrivals)
         wake_ms = min(self._time.now_ms + duration_ms, self._host.pause_at_ms)
         if self._host.arrivals:
             wake_ms = min(wake_ms, self._host.arrivals[0][0])
         self._time.now_ms = max(wake_ms, self._time.now_ms)
+
+    def button_pressed(self) -> bool:
+        """A press can begin only in a pause, so most looks at the button need no call."""
+        return bool(self._screen.pressing) and super().button_pressed()
+
+    def _synchronise_screen(self) -> None:
+        if self._screen:
+            self._screen.synchronise()
 
     def leave_note(self, note: int) -> None:
         pass  # no step takes any time here, so none can hang

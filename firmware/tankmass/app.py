@@ -9,7 +9,7 @@ from tankmass.modbus.registers import Registers
 from tankmass.modbus.server import Server
 from tankmass.modbus.writes import Writes
 from tankmass.scheduler import Scheduler
-from tankmass.startup import assemble, journal_start
+from tankmass.startup import assemble, journal_start, open_readout
 from tankmass.storage import layout
 from tankmass.supervisor import Supervisor
 
@@ -49,12 +49,19 @@ class App:
             tank.device_faults = self._device_faults()
             delay_ms = _FIRST_CYCLE_MS + _STAGGER_MS * (number - 1)
             scheduler.start(f"tank {number}", self._tank_steps(number, tank), delay_ms)
+        self._readout = open_readout(device, self.image)
+        if self._readout:
+            scheduler.start("readout", self._readout.steps())
         journal_start(device, scheduler, self.supervisor)
         self._publish_device()
 
     def run(self) -> None:
-        while True:
-            self.turn()
+        try:
+            while True:
+                self.turn()
+        finally:
+            if self._readout:
+                self._readout.switch_off()
 
     def turn(self) -> None:
         """Serve the bus; then run one step of one task, or sleep."""

@@ -11,9 +11,11 @@ from tankmass.storage.audit import Watched
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.device import Device
+    from tankmass.display.readout import Readout
     from tankmass.hardware import Settings
     from tankmass.instruments.network import Bus
     from tankmass.instruments.reading import Reading
+    from tankmass.modbus.image import Image
     from tankmass.scheduler import Scheduler
     from tankmass.storage.ledger import Account
     from tankmass.supervisor import Supervisor
@@ -56,6 +58,16 @@ def _build_tank(
     gauging = Gauging(settings, table_file, device.provenance)
     observer = Observer(settings["sources"], readings, board.clock)
     return Tank(settings, observer, gauging, account, device.timebase)
+
+
+def open_readout(device: "Device", image: "Image") -> "Readout | None":
+    if not device.settings.get("display"):
+        return None
+    try:
+        module = __import__("tankmass.display.readout", None, None, ("Readout",))
+    except ImportError:  # installed without its driver
+        return None
+    return module.Readout(device.board, device.settings, image)  # type: ignore[no-any-return]
 
 
 def journal_start(device: "Device", scheduler: "Scheduler", supervisor: "Supervisor") -> None:

@@ -7,6 +7,7 @@ from tankmass import __version__
 from tankmass.storage import layout
 from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.flash.source import stored_source
+from tankmass_host.site import readout
 from tankmass_host.site.compiled import CompiledSite
 from tankmass_host.toolchain.compiler import compile_firmware
 from tankmass_host.toolchain.sources import LOADER
@@ -36,7 +37,8 @@ class Installation:
 
 def prepare(site: CompiledSite, board: str, architecture: str | None) -> Installation:
     """`board` is the folder under boards/ whose code is to run: the simulator's is `unix`."""
-    code = compile_firmware([f"boards.{board}.board", *site.modules], architecture)
+    libraries = readout.libraries(board) if readout.MODULE in site.modules else {}
+    code = compile_firmware([f"boards.{board}.board", *site.modules], architecture, libraries)
     checksum = code_checksum(code)
     code_settings = {"checksum": checksum, "version": __version__, "modules": sorted(site.modules)}
     return Installation(

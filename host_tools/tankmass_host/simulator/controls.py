@@ -3,6 +3,7 @@
 import math
 import os
 import select
+import shutil
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, get_args
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
 
 USAGE = (
     "silent|garbage|fault|mend INSTRUMENT; hold TANK LEVEL_MM [WATER_MM [TEMP_C]]; "
-    "move TANK LEVEL_MM SECONDS; seal open|closed; power"
+    "move TANK LEVEL_MM SECONDS; seal open|closed; power; screen; button"
 )
 _MAX_LINE_BYTES = 1024
+_PAGE_TURN_S = 0.5
 
 
 def obey(simulator: "Simulator", line: str) -> None:
@@ -38,6 +40,8 @@ def obey(simulator: "Simulator", line: str) -> None:
             simulator.hardware.seal_closed = position == "closed"
         case ["power"]:
             simulator.restart("power")
+        case ["screen" | "button" as control]:
+            _use_readout(simulator, press=control == "button")
         case _:
             raise RefusalError(f"the simulator's controls are: {USAGE}")
 
@@ -60,6 +64,18 @@ class TypedLines:
                 yield from (line.decode(errors="replace") for line in lines)
         except OSError:
             self._open = False
+
+
+def _use_readout(simulator: "Simulator", press: bool) -> None:
+    if not simulator.has_readout:
+        raise RefusalError(
+            "there is no screen: it needs display = true in [device], and its driver"
+        )
+    screen = simulator.hardware.screen
+    if press:
+        screen.press()
+        simulator.run_for(_PAGE_TURN_S)
+    print(screen.picture(shutil.get_terminal_size().columns), flush=True)
 
 
 def _tank_index(simulator: "Simulator", text: str) -> int:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from tankmass_host.simulator.screen import Screen
+
 WATCHDOG_S = 8.0
 
 
@@ -10,14 +12,14 @@ class Hardware:
     def __init__(self, now_s: Callable[[], float], unix_time: float | None) -> None:
         self._now_s = now_s
         self.seal_closed = False
-        self.button_pressed = False
+        self.screen = Screen(now_s)
         self.outputs: dict[int, bool] = {}
         self.calendar_offset_s = None if unix_time is None else unix_time - now_s()
         self._fed_s: float | None = None
         # What the board may call, by name.
         self.calls: dict[str, Callable[..., Any]] = {
             "seal_closed": lambda: self.seal_closed,
-            "button_pressed": lambda: self.button_pressed,
+            "screen": self.screen.synchronise,
             "set_alarm_output": self.outputs.__setitem__,
             "unix_time": self.unix_time,
             "set_unix_time": self._set_unix_time,

@@ -17,6 +17,7 @@ from tankmass_host.simulator.flashed import carry_over, flashed_site
 from tankmass_host.simulator.hardware import Hardware
 from tankmass_host.simulator.plant import Plant
 from tankmass_host.simulator.processor import Processor, pc_installation
+from tankmass_host.site import readout
 from tankmass_host.site.compiled import CompiledSite
 
 _START_TIMEOUT_S = 60
@@ -87,6 +88,10 @@ class Simulator:
     @property
     def pid(self) -> int:
         return self._processor.process.pid
+
+    @property
+    def has_readout(self) -> bool:
+        return self._site.site.device.display and bool(readout.libraries("unix"))
 
     def run_for(self, duration_s: float) -> None:
         end_s = time.monotonic() + duration_s

@@ -10,6 +10,7 @@ from tankmass.storage import site as stored_site
 from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.text import read_text
+from tankmass_host.site import readout
 from tankmass_host.site.model import Site, Tank
 from tankmass_host.site.reading import MAX_BYTES, parse_toml
 from tankmass_host.site.section import fixed
@@ -61,6 +62,8 @@ def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     buses = [bus for bus in site.bus if any(each.bus == bus.name for each in instruments)]
 
     device = site.device.settings() | {"outputs": [output.mask() for output in site.output]}
+    if site.device.display:
+        device["tank_titles"] = readout.tank_titles(tank.name for tank in site.tank)
     sections = [("device", device | wiring.device)]
     sections += [("bus", bus.settings() | wiring.buses[bus.name]) for bus in buses]
     for each in instruments:
@@ -75,6 +78,8 @@ def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
 
     modules = {f"tankmass.instruments.{bus.driver()}" for bus in buses}
     modules.update(*(tank.method_modules() for tank in site.tank))
+    if site.device.display:
+        modules.add(readout.MODULE)
     return CompiledSite(site, text, folder, tables, sections, modules)
 
 

@@ -47,6 +47,8 @@ def sim(
         simulator.plant.hold(0, Hold(**given))
 
     with simulator:
+        if compiled.site.device.display and not simulator.has_readout:
+            warn("no screen: its driver can't be downloaded; connect to the internet, this once")
         modbus, repl = simulator.modbus.path, simulator.repl.path
         if as_json:
             print_json({"modbus": modbus, "repl": repl, "pid": simulator.pid})

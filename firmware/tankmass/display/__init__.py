@@ -1,0 +1,1 @@
+"""The readout at the tank."""
