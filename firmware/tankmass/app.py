@@ -115,12 +115,12 @@ class App:
 
     def _device_faults(self) -> int:
         flags = self.device.health.flags
-        faults = status.DEVICE_FAULT if flags & health.CODE_DAMAGED or not self.tanks else 0
+        faults = status.DEVICE_FAULT if flags & health.CODE_DAMAGED else 0
         if flags & health.SITE_MISSING:
             faults |= status.SITE_MISSING
         if flags & (health.SITE_DAMAGED | health.CHANGED_UNDER_SEAL):
             faults |= status.SITE_DAMAGED
-        return faults
+        return faults or (0 if self.tanks else status.DEVICE_FAULT)
 
     def _withdraw(self, number: int) -> None:
         self.image.withdraw(number, status.DEVICE_FAULT)

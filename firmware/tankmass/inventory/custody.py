@@ -1,6 +1,7 @@
 """Accounts for each change of a tank's mass: as a transfer, announced or not, or as a loss."""
 
 from tankmass.inventory import alarms, record
+from tankmass.inventory.moment import Moment
 from tankmass.inventory.movement import Movement
 from tankmass.inventory.record import DELIVERY, DIRECTIONS, RECEIPT
 
@@ -10,14 +11,12 @@ if TYPE_CHECKING:
     from tankmass.inventory.account import Account, Fields
     from tankmass.inventory.alarms import Alarms
     from tankmass.inventory.gauging import Gauging
-    from tankmass.inventory.moment import Moment
     from tankmass.timebase import Timebase
 
 # No threshold is finer than this share of the mass, which a thermometer's noise can move.
 _STEP_SHARE = 2000
 _LEAST_STEP_KG = 5
 _LOSS_SHARE = 1000
-_ADJACENT_S = 60
 _RETRY_S = 600
 
 
@@ -38,7 +37,7 @@ class Custody:
         self._account = account
         self._timebase = timebase
         self._movement: Movement | None = None
-        self._last: Moment | None = None
+        self._entries: object = None  # that the movement was weighed with
         self._filled_s: int | None = None
         self._drifted_s: int | None = None  # since when the mass has been away from its rest
         self._opened_s = 0
@@ -52,17 +51,16 @@ class Custody:
         """Since product last came in; None if none has since the start."""
         return None if self._filled_s is None else uptime_s - self._filled_s
 
-    def announce(self, direction: int, now: "Moment") -> None:
+    def announce(self, direction: int, now: Moment) -> None:
         """Open a transfer, or with direction 0 close the open one. Raises OSError if unrecorded."""
         if self.transfer():
             self._close(now)
         if direction:
             self._open(direction, True, self._end(now))
-        self._movement = self._last = None
-        if now.gross_kg is not None:
-            self._movement, self._last = Movement(self._quiet_s, now), now
+        self._movement = None if now.gross_kg is None else Movement(self._quiet_s, now)
+        self._entries = now.entries
 
-    def update(self, now: "Moment", kg_per_mm: float) -> None:
+    def update(self, now: Moment, kg_per_mm: float) -> None:
         if now.gross_kg is None:
             return
         step_kg = max(
@@ -77,17 +75,16 @@ class Custody:
             self._movement = None
             self._retry_at_s = now.uptime_s + _RETRY_S
 
-    def _account_for(self, now: "Moment", gross_kg: int, step_kg: int, loss_kg: int) -> None:
-        last, movement = self._last, self._movement
-        if last is None or movement is None:
+    def _account_for(self, now: Moment, gross_kg: int, step_kg: int, loss_kg: int) -> None:
+        movement = self._movement
+        if movement is None:
             movement = self._movement = self._resume(now, gross_kg, max(step_kg, loss_kg))
-        elif now.entries is not last.entries:
-            movement.rebase(now)
-            self._shift_rest(now, gross_kg, last)
-        elif self._jumped(last, now, step_kg):
-            movement.rebase(now)
-        self._last = now
-        movement.update(now, step_kg)
+        elif now.entries is not self._entries:
+            # Or a daily density would hide a slow leak, or the start of a transfer.
+            movement.restate(lambda past: self._reweighed(self._end(past), past.uptime_s, now))
+            self._restate_rest(now)
+        self._entries = now.entries
+        movement.update(now, step_kg, self._step_um)
         if movement.direction == RECEIPT:
             self._filled_s = movement.stepped.uptime_s
 
@@ -104,46 +101,38 @@ class Custody:
             else:
                 self._watch_for_loss(now, gross_kg, loss_kg)
 
-    def _resume(self, now: "Moment", gross_kg: int, threshold_kg: int) -> Movement:
+    def _resume(self, now: Moment, gross_kg: int, threshold_kg: int) -> Movement:
         """Product that moved while the device was off becomes a transfer too."""
-        rest = self._account.state.get("rest")
-        if rest:
+        if rest := self._restate_rest(now):
             moved_kg = gross_kg - rest["gross_kg"]
-            comparable = rest["entries"] == self._end(now)["entries"]
-            if not comparable or rest["basis"] != self._gauging.basis:
-                self._account.keep({"rest": None})
-            elif abs(moved_kg) > threshold_kg:
+            if abs(moved_kg) > threshold_kg:
                 self._open(RECEIPT if moved_kg > 0 else DELIVERY, False, rest)
         transfer = self.transfer()
         unannounced = transfer["direction"] if transfer and not transfer["announced"] else 0
         return Movement(self._quiet_s, now, unannounced)
 
-    def _jumped(self, last: "Moment", now: "Moment", step_kg: int) -> bool:
-        """Whether another way of measuring has moved the mass enough to pass for a transfer."""
-        before, after = last.observation, now.observation
-        return (
-            (before.thermometer_count != after.thermometer_count or before.holding != after.holding)
-            and 2 * abs((now.gross_kg or 0) - (last.gross_kg or 0)) > step_kg
-            and now.uptime_s - last.uptime_s <= _ADJACENT_S
-            and not self.transfer()
-        )
-
-    def _shift_rest(self, now: "Moment", gross_kg: int, last: "Moment") -> None:
-        """Carry the loss so far over new entries, or a daily density would hide a slow leak."""
-        if rest := self._account.state.get("rest"):
-            old, new = last.entries, now.entries
-            before_kg = last.gross_kg
-            # The same readings weighed both ways: the noise of two would add up over the days.
-            if old.level_offset_um == new.level_offset_um and (
-                old.water_offset_um == new.water_offset_um
-            ):
-                before_kg = self._gauging.measure(now.observation, old).gross_kg or before_kg
-            lost_kg = rest["gross_kg"] - before_kg
-            rest = self._end(now)
-            rest["gross_kg"] = gross_kg + lost_kg
+    def _restate_rest(self, now: Moment) -> "Fields | None":
+        """The rest by today's entries. One taken with other settings is forgotten."""
+        rest: Fields | None = self._account.state.get("rest")
+        if rest and rest["basis"] != self._gauging.basis:
+            rest = None
+            self._account.keep({"rest": None})
+        elif rest and rest["entries"] != self._end(now)["entries"]:
+            time, rest = rest["time"], self._end(self._reweighed(rest, now.uptime_s, now))
+            rest["time"] = time
             self._account.keep({"rest": rest})
+        return rest
 
-    def _watch_for_loss(self, now: "Moment", gross_kg: int, loss_kg: int) -> None:
+    def _reweighed(self, end: "Fields", uptime_s: int, now: Moment) -> Moment:
+        seen, old = record.inputs_of(end)
+        new = now.entries
+        seen.level_um = (seen.level_um or 0) + new.level_offset_um - old.level_offset_um
+        if seen.water_um:
+            seen.water_um += new.water_offset_um - old.water_offset_um
+        gross_kg = self._gauging.measure(seen, new).gross_kg
+        return now if gross_kg is None else Moment(uptime_s, seen, new, gross_kg)
+
+    def _watch_for_loss(self, now: Moment, gross_kg: int, loss_kg: int) -> None:
         """After a lasting gain, or other thermometers, the watch starts again from there."""
         if rest := self._account.state.get("rest"):
             readings, seen = rest["readings"], now.observation
@@ -177,7 +166,7 @@ class Custody:
         if direction == DELIVERY and not announced:
             self._alarms.trip(alarms.UNANNOUNCED_DELIVERY, number)
 
-    def _close(self, moment: "Moment") -> None:
+    def _close(self, moment: Moment) -> None:
         transfer = self._account.state["transfer"]
         fields = self._gauging.record(
             DIRECTIONS[transfer["direction"]], transfer["opening"], self._end(moment)
@@ -185,7 +174,7 @@ class Custody:
         fields["transfer"], fields["announced"] = transfer["number"], transfer["announced"]
         self._account.commit("transfer", fields, {"transfer": None})
 
-    def _end(self, moment: "Moment") -> "Fields":
+    def _end(self, moment: Moment) -> "Fields":
         end = record.end_of(moment, self._timebase.unix_time(moment.uptime_s))
         end["basis"] = self._gauging.basis
         return end

@@ -1,7 +1,9 @@
-"""Tells from the mass alone whether product is coming in, going out or at rest."""
+"""Tells from the mass and the level whether product is coming in, going out or at rest."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tankmass.inventory.moment import Moment
 
 _CONFIRMING_CYCLES = 5
@@ -22,26 +24,32 @@ class Movement:
         self._quiet_s = quiet_s
         self.direction = direction  # 1 in, -1 out
         self.origin = now  # where the present movement began
-        self.stepped = now  # its last step
-        self.rebase(now)
+        self._rebase(now)
 
-    def rebase(self, now: "Moment") -> None:
-        """Forget the masses so far: a new density makes them incomparable."""
-        self._older = self._newer = self._furthest = self.stepped = now
-        self._doubtful_cycles = 0
+    def restate(self, reweighed: "Callable[[Moment], Moment]") -> None:
+        """Make the masses so far comparable with those to come."""
+        past = self.origin, self.stepped, self._older, self._newer, self._furthest
+        self.origin, self.stepped, self._older, self._newer, self._furthest = map(reweighed, past)
 
-    def update(self, now: "Moment", step_kg: int) -> None:
+    def update(self, now: "Moment", step_kg: int, step_um: int) -> None:
         if self.direction:
             self._follow(now, step_kg)
         else:
-            self._watch(now, step_kg)
+            self._watch(now, step_kg, step_um)
 
-    def _watch(self, now: "Moment", step_kg: int) -> None:
+    def _rebase(self, now: "Moment") -> None:
+        self._older = self._newer = self._furthest = now
+        self.stepped = now  # its last step
+        self._doubtful_cycles = 0
+
+    def _watch(self, now: "Moment", step_kg: int, step_um: int) -> None:
         moved_kg = _moved_kg(now, self._older)
-        if self._confirmed(abs(moved_kg) > step_kg):
+        # A thermometer that drops out moves the mass, but not the level.
+        moved_um = (now.observation.level_um or 0) - (self._older.observation.level_um or 0)
+        if self._confirmed(abs(moved_kg) > step_kg and 2 * abs(moved_um) > step_um):
             newer_was_still = 5 * abs(_moved_kg(self._newer, self._older)) <= step_kg
             self._begin(1 if moved_kg > 0 else -1, self._newer if newer_was_still else self._older)
-            self.rebase(now)
+            self._rebase(now)
         elif not self._doubtful_cycles and now.uptime_s - self._newer.uptime_s >= self._quiet_s:
             self._older, self._newer = self._newer, now
 
@@ -57,7 +65,7 @@ class Movement:
             self.stepped = self._furthest
         elif not self._doubtful_cycles and now.uptime_s - self.stepped.uptime_s >= self._quiet_s:
             self.direction = 0
-            self.rebase(now)
+            self._rebase(now)
 
     def _begin(self, direction: int, origin: "Moment") -> None:
         self.direction = direction
