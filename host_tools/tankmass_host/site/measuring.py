@@ -198,6 +198,10 @@ class Measuring(Section):
     def by_ullage(self) -> bool:
         return self.level_by == "ullage" if self.level_by else self.gauge == "radar"
 
+    def level_scale_ppb(self) -> int:
+        """The expansion of the scale on which the method gets the level."""
+        return EXPANSION_PPB[self.gauge]
+
     def instrument_errors(self) -> Errors:
         """The site's own limits of error, and for the rest the procedure's."""
         own = self.errors.model_dump(exclude_unset=True)
@@ -237,7 +241,7 @@ class Measuring(Section):
         return {f"tankmass.{name}" for name in names | {f"metrology.{settings['correction']}"}}
 
     def _shell_ppb(self) -> int:
-        wall, gauge = EXPANSION_PPB[self.wall], EXPANSION_PPB[self.gauge]
+        wall, gauge = EXPANSION_PPB[self.wall], self.level_scale_ppb()
         if self.procedure != "gost-8.786":
             return 2 * wall + gauge  # 8.595 (14)
         return 3 * wall + (0 if self.by_ullage() else gauge)  # 8.786 (27), (25)
@@ -263,7 +267,7 @@ class Measuring(Section):
         settings: dict[str, Any] = {
             "gravity_um_s2": fixed(gravity, 6),
             "height_um": fixed(self.sensor_mm, 3),
-            "gauge_ppb": EXPANSION_PPB[self.gauge],
+            "gauge_ppb": self.level_scale_ppb(),
             "hold_below_um": fixed(self.hold_below_mm, 3),
             "error_ppm": fixed(errors.pressure_pct, 4),
             "error_millipa": fixed(errors.pressure_pa, 3),

@@ -128,6 +128,11 @@ class Sources(Measuring):
     def by_ullage(self) -> bool:
         return super().by_ullage() if self.level_by else bool(self.ullage) or super().by_ullage()
 
+    def level_scale_ppb(self) -> int:
+        """A contact gauge's ullage is taken to the wall's scale on its way to a level."""
+        in_contact = self.ullage and self.gauge != "radar"
+        return EXPANSION_PPB[self.wall] if in_contact else super().level_scale_ppb()
+
     def sources(self) -> Iterator[tuple[str, Source]]:
         """Each with its key."""
         for key in ("level", "ullage", "water", "pressure", "vapour_pressure"):
