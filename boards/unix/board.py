@@ -45,6 +45,15 @@ class SimulatedBoard:
         self._screen = ScreenBus(self._link)
         return self._screen
 
+    def open_bus(self, bus: "Settings") -> object:
+        if "baud" in bus:
+            return self.open_line(bus)
+        # By name, so that only a site with chips has it installed.
+        return __import__("boards.unix.chips", None, None, ("_",)).open_chips(self._link, bus)
+
+    def open_line(self, bus: "Settings") -> "Port":
+        raise NotImplementedError
+
     def seal_closed(self) -> bool:
         return bool(self._link.call("seal_closed"))
 
@@ -94,7 +103,7 @@ class Board(SimulatedBoard):
     def open_host(self, device: "Settings") -> "Port":
         return self._host
 
-    def open_bus(self, bus: "Settings") -> "Port":
+    def open_line(self, bus: "Settings") -> "Port":
         return Terminal(self._wiring["buses"][bus["name"]])
 
     def idle(self, duration_ms: int) -> None:

@@ -53,19 +53,29 @@ class Line:
         self.arrivals: list[list[Any]] = []
 
     def readinto(self, buffer: bytearray | memoryview) -> int:
-        if not self.arrivals or self.arrivals[0][0] > self._clock.now_ms:
-            return 0
-        data = unhexlify(self.arrivals[0][1])[: len(buffer)]
-        buffer[: len(data)] = data
-        self.arrivals[0][1] = self.arrivals[0][1][2 * len(data) :]
-        if not self.arrivals[0][1]:
-            self.arrivals.pop(0)
-        return len(data)
+        fill = 0
+        while self.arrivals and self.arrivals[0][0] <= self._clock.now_ms and fill < len(buffer):
+            data = unhexlify(self.arrivals[0][1])[: len(buffer) - fill]
+            buffer[fill : fill + len(data)] = data
+            fill += len(data)
+            self.arrivals[0][1] = self.arrivals[0][1][2 * len(data) :]
+            if not self.arrivals[0][1]:
+                self.arrivals.pop(0)
+        return fill
 
     def send(self, frame: "Buffer", length: int) -> None:
         sent = hexlify(frame[:length]).decode()
         self.arrivals.extend(self._link.call("send", self._bus_name, sent))
         self.arrivals.sort(key=lambda arrival: arrival[0])
+
+
+class BurstingLine(Line):
+    """Its instruments may speak unasked. Sending nothing asks the simulator whether they do."""
+
+    def readinto(self, buffer: bytearray | memoryview) -> int:
+        if not self.arrivals:
+            self.send(b"", 0)
+        return super().readinto(buffer)
 
 
 class HostLine(Line):
@@ -88,8 +98,9 @@ class LockstepBoard(SimulatedBoard):
     def open_host(self, device: "Settings") -> "Port":
         return self._host
 
-    def open_bus(self, bus: "Settings") -> "Port":
-        return Line(self._timed, self._time, bus["name"])
+    def open_line(self, bus: "Settings") -> "Port":
+        kind = BurstingLine if bus["protocol"] == "hart" else Line
+        return kind(self._timed, self._time, bus["name"])
 
     def idle(self, duration_ms: int) -> None:
         """At the time that the simulator chose, it gets its turn, and may speak as the client."""

@@ -1,75 +1,58 @@
 """Polls Modbus RTU instruments. What their registers mean comes from their profiles."""
 
-import math
-import struct
-
-from tankmass.instruments import reading
-from tankmass.modbus import protocol
-from tankmass.modbus.crc import crc16
+from tankmass.instruments import modbus
+from tankmass.instruments.reading import FAULT, SILENT
+from tankmass.instruments.serial_bus import SerialBus
+from tankmass.modbus.protocol import DEVICE_BUSY, EXCEPTION_FLAG, WRITE_REGISTER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-    from typing import Any
+    from tankmass.hardware import Steps
+    from tankmass.instruments.serial_bus import Exchange, Instrument
 
-    from tankmass.hardware import Board, Settings, Steps
-    from tankmass.instruments.reading import Reading
-
-_ROUND_MS = 1000
-_LISTEN_MS = 10
-_NO_VALUE = -0x80000000
+_FIELDS_A_STEP = 8
 
 
-class Bus:
-    def __init__(self, board: "Board", settings: "Settings") -> None:
-        self._port = board.open_bus(settings)
-        self._clock = board.clock
-        self._character_us = protocol.character_us(
-            settings["baud"], settings["parity"], settings["stop_bits"]
+class Bus(SerialBus):
+    def poll(self, instrument: "Instrument") -> "Exchange":
+        wake, requests, fields = instrument.plan
+        if wake and (wake[3] or instrument.misses or not instrument.state):
+            instrument.state = True
+            yield from self._wake(bytes(wake[0]), bytes(wake[1]), wake[2])
+        buffer, data = self.buffer, b""
+        refused, fault = 0, SILENT  # a bit for each request
+        for index, (function, register, count) in enumerate(requests):
+            at = yield from self._ask(instrument, function, register, count)
+            if at < 0:
+                return at
+            if buffer[at + 1] & EXCEPTION_FLAG:
+                refused |= 1 << index
+                fault = fault if buffer[at + 2] == DEVICE_BUSY else FAULT
+            if function != WRITE_REGISTER:
+                end = at + 3 + 2 * count
+                data += bytes(2 * count) if refused >> index else buffer[at + 3 : end]
+        for index, reading in enumerate(instrument.readings):
+            if index % _FIELDS_A_STEP == 0:
+                yield 0
+            if refused & fields[index][0]:
+                reading.fail(fault)
+            else:
+                reading.report(modbus.value(data, fields[index]), self.clock)
+        return 0
+
+    def _ask(
+        self, instrument: "Instrument", function: int, register: int, count: int
+    ) -> "Exchange":
+        request = modbus.request(instrument.address, function, register, count)
+        length, wait_ms = modbus.reply_bytes(request), instrument.timeout_ms
+        return self.ask(
+            instrument, lambda: self.exchange(request, modbus.find_reply, length, wait_ms)
         )
-        self._frame = bytearray(protocol.MAX_FRAME_BYTES)
-        self._reads: list[tuple[int, int, int, int, int, list[Any]]] = []
 
-    def add(self, instrument: "Settings", readings: "dict[str, Reading]") -> None:
-        for function, start, count, fields in instrument["reads"]:
-            bound = [(readings[name], at, form, factor) for name, at, form, factor in fields]
-            self._reads.append(
-                (instrument["address"], function, start, count, instrument["timeout_ms"], bound)
-            )
+    def _wake(self, call: bytes, answer: bytes, wait_ms: int) -> "Steps":
+        """One that is awake already may not answer, so the reading is tried in any case."""
 
-    def steps(self) -> "Steps":
-        clock = self._clock
-        while True:
-            began_ms = clock.ticks_ms()
-            for address, function, start, count, timeout_ms, fields in self._reads:
-                fault = yield from self._exchange(address, function, start, count, timeout_ms)
-                for target, at, form, factor in fields:
-                    value = struct.unpack_from(form, self._frame, 3 + at)[0]
-                    if fault or value == _NO_VALUE or not math.isfinite(value):
-                        target.fail(fault or reading.FAULT)
-                    else:
-                        target.set(round(value * factor), clock)
-                yield _LISTEN_MS
-            yield max(0, _ROUND_MS - clock.ticks_diff(clock.ticks_ms(), began_ms))
+        def find(buffer: bytearray, start: int, end: int, _: bytes) -> int:
+            return buffer.find(answer, start, end) if answer else -1
 
-    def _exchange(
-        self, address: int, function: int, start: int, count: int, timeout_ms: int
-    ) -> "Generator[int, None, int]":
-        frame, port, clock = self._frame, self._port, self._clock
-        while port.readinto(frame):
-            pass
-        struct.pack_into(">BBHH", frame, 0, address, function, start, count)
-        struct.pack_into("<H", frame, 6, crc16(frame, 6))
-        port.send(frame, 8)
-        length, fill = 5 + 2 * count, 0
-        deadline_ms = clock.ticks_add(
-            clock.ticks_ms(), timeout_ms + (8 + length) * self._character_us // 1000
-        )
-        while True:
-            yield _LISTEN_MS
-            fill += port.readinto(memoryview(frame)[fill:]) or 0
-            if fill >= length:
-                whole = frame[:3] == bytes((address, function, 2 * count))
-                return 0 if whole and not crc16(frame, length) else reading.GARBLED
-            if clock.ticks_diff(clock.ticks_ms(), deadline_ms) > 0:
-                return reading.GARBLED if fill else reading.SILENT
+        yield from self.exchange(call, find, len(answer), wait_ms)

@@ -40,6 +40,13 @@ class Reading:
         else:
             self.faults = IMPLAUSIBLE
 
+    def report(self, value: int | None, clock: "Clock") -> None:
+        """None is the instrument's word that it has no value."""
+        if value is None:
+            self.fail(FAULT)
+        else:
+            self.set(value, clock)
+
     def fail(self, fault: int) -> None:
         self.faults = fault if fault & _VOIDING else self.faults & _VOIDING | fault
 

@@ -24,8 +24,9 @@ class LockstepSimulator:
         self, site: CompiledSite, folder: Path, seed: int = 0, first_tick_ms: int = 0
     ) -> None:
         self._first_tick_ms = self._now_ms = first_tick_ms
-        self.plant = Plant(site, seed)
+        self.plant = Plant(site, seed, self.now_s)
         self.hardware = Hardware(self.now_s, START_UNIX_TIME)
+        self.hardware.calls["chip"] = self.plant.field.chip_call
         self.image = folder / flash_image.IMAGE_NAME
         self.starts: list[str] = []  # the cause of each
         self.heard = b""  # what the device has sent to the plant's client

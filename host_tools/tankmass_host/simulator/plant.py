@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tankmass_host.errors import RefusalError
-from tankmass_host.simulator.instruments import modbus
-from tankmass_host.simulator.instruments.player import Line, Player
+from tankmass_host.simulator.instruments.field import Field
+from tankmass_host.simulator.instruments.player import Player
 from tankmass_host.simulator.programme import Programme
 from tankmass_host.simulator.tank import TrueTank
 from tankmass_host.site.compiled import CompiledSite
@@ -34,7 +34,10 @@ class Hold:
 
 
 class Plant:
-    def __init__(self, compiled: CompiledSite, seed: int = 0) -> None:
+    def __init__(
+        self, compiled: CompiledSite, seed: int = 0, now_s: Callable[[], float] | None = None
+    ) -> None:
+        """`now_s` gives the instruments a finer time than that of the last `advance`."""
         site = compiled.site
         self._random = random.Random(seed)
         self.tanks = [TrueTank(*pair) for pair in zip(site.tank, compiled.tables, strict=True)]
@@ -50,16 +53,11 @@ class Plant:
             for key, source in tank.sources():
                 instrument, channel = source.channel.split(".")
                 sensors.setdefault(instrument, {})[channel] = self._sensor(index, key, source)
-        self.players: dict[str, Player] = {}
-        self.lines: dict[str, Line] = {}
+        self.field = Field(compiled.folder, self._random, now_s or (lambda: self.now_s))
         for bus in site.bus:
-            players = [
-                modbus.PLAYERS[each.profile](each, sensors.get(each.name, {}), self._random)
-                for each in site.instrument
-                if each.bus == bus.name
-            ]
-            self.players |= {player.instrument.name: player for player in players}
-            self.lines[bus.name] = modbus.ModbusLine(players, bus.baud)
+            on_bus = [each for each in site.instrument if each.bus == bus.name]
+            self.field.add_bus(bus, on_bus, sensors)
+        self.players, self.lines = self.field.players, self.field.lines
 
     def advance(self, now_s: float) -> None:
         for index, programme in enumerate(self.programmes):

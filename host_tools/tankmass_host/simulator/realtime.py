@@ -167,9 +167,10 @@ class Simulator:
         ready = select.select([link, *lines], [], [], min(longest_s, 0.5))[0]
         now_s = time.monotonic()
         self.plant.advance(now_s - self._began_s)
-        for descriptor in lines.keys() & ready:
-            for delay_s, data in lines[descriptor].hear(_drain(descriptor)):
-                heapq.heappush(self._arrivals, (now_s + delay_s, descriptor, data))
+        for descriptor, line in lines.items():
+            for delay_s, data in line.hear(_drain(descriptor) if descriptor in ready else b""):
+                if data:
+                    heapq.heappush(self._arrivals, (now_s + delay_s, descriptor, data))
         while self._arrivals and self._arrivals[0][0] <= now_s:
             _, descriptor, data = heapq.heappop(self._arrivals)
             with suppress(BlockingIOError):
@@ -177,7 +178,7 @@ class Simulator:
         if link not in ready:
             return self._processor.process.poll() is None
         calls = self.hardware.calls | {"wiring": self._wiring, "feed_watchdog": self._feed}
-        return self._processor.serve_call(calls)
+        return self._processor.serve_call(calls | {"chip": self.plant.field.chip_call})
 
     def _feed(self) -> None:
         self._feeds += 1

@@ -11,6 +11,7 @@ from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.text import read_text
 from tankmass_host.site import readout
+from tankmass_host.site.drivers.network import Network
 from tankmass_host.site.model import Site, Tank
 from tankmass_host.site.reading import MAX_BYTES, parse_toml
 from tankmass_host.site.section import fixed
@@ -33,10 +34,12 @@ class CompiledSite:
     tables: list[LoadedTable]  # by tank
     sections: list[tuple[str, Settings]]
     modules: set[str]  # of the core, that the device imports by name
+    bus_warnings: list[str]
 
     def warnings(self) -> list[str]:
         pairs = zip(self.site.tank, self.tables, strict=True)
-        return [f"tank {tank.name}: {text}" for tank, table in pairs for text in table.warnings]
+        of_tables = [f"tank {tank.name}: {text}" for tank, each in pairs for text in each.warnings]
+        return of_tables + self.bus_warnings
 
     def stored(self, code: Settings) -> bytes:
         """The device's site file. `code` comes first, where the loader looks for its checksum."""
@@ -56,7 +59,8 @@ def compile_site(path: Path) -> CompiledSite:
 
 def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     wiring = wire(site)
-    limits = _channel_limits(site, folder)
+    network = Network(site.bus, site.instrument, folder)
+    limits = _channel_limits(site, network)
     tables = [_load_table(tank, folder) for tank in site.tank]
     instruments = [each for each in site.instrument if each.name in limits]
     buses = [bus for bus in site.bus if any(each.bus == bus.name for each in instruments)]
@@ -68,7 +72,7 @@ def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     sections += [("bus", bus.settings() | wiring.buses[bus.name]) for bus in buses]
     for each in instruments:
         channels = limits[each.name]
-        settings = each.settings(channels, folder) | wiring.instruments[each.name]
+        settings = network.settings(each.name) | wiring.instruments[each.name]
         sections.append(("instrument", settings | {"channels": channels}))
     sections += [("tank", _tank_settings(*pair)) for pair in zip(site.tank, tables, strict=True)]
     for kind, settings in sections:
@@ -80,7 +84,8 @@ def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     modules.update(*(tank.method_modules() for tank in site.tank))
     if site.device.display:
         modules.add(readout.MODULE)
-    return CompiledSite(site, text, folder, tables, sections, modules)
+    ages_ms = {name: min(each[-1] for each in own.values()) for name, own in limits.items()}
+    return CompiledSite(site, text, folder, tables, sections, modules, [*network.warnings(ages_ms)])
 
 
 def _load_table(tank: Tank, folder: Path) -> LoadedTable:
@@ -90,36 +95,32 @@ def _load_table(tank: Tank, folder: Path) -> LoadedTable:
         raise RefusalError(f"tank {tank.name}, table: {error}") from error
 
 
-def _channel_limits(site: Site, folder: Path) -> dict[str, dict[str, list[int]]]:
+def _channel_limits(site: Site, network: Network) -> dict[str, dict[str, list[int]]]:
     """The checks of each channel that a tank uses, by instrument."""
-    limits: dict[str, dict[str, list[int]]] = {}
+    checks: dict[str, list[int]] = {}
+    sources: dict[str, Source] = {}
     for tank in site.tank:
         used = set()
         for key, source in tank.sources():
-            instrument, channel = source.channel.split(".")
             try:
-                own = _limits_of(source, site, folder)
+                quantity = network.use(*source.channel.split("."))
+                if quantity != source.quantity:
+                    raise RefusalError(
+                        f"{source.channel} gives a {quantity}, and not a {source.quantity}"
+                    )
                 if source.channel in used:
                     raise RefusalError(f"the tank uses {source.channel} twice")
-                if limits.setdefault(instrument, {}).setdefault(channel, own) != own:
+                if checks.setdefault(source.channel, source.limits(0)) != source.limits(0):
                     raise RefusalError(f"another tank uses {source.channel} with other checks")
             except RefusalError as error:
                 raise RefusalError(f"tank {tank.name}, {key}: {error}") from error
             used.add(source.channel)
+            sources[source.channel] = source
+    limits: dict[str, dict[str, list[int]]] = {}
+    for name, source in sources.items():
+        instrument, channel = name.split(".")
+        limits.setdefault(instrument, {})[channel] = source.limits(network.usual_age_s(instrument))
     return limits
-
-
-def _limits_of(source: Source, site: Site, folder: Path) -> list[int]:
-    name, channel = source.channel.split(".")
-    instruments = {instrument.name: instrument for instrument in site.instrument}
-    if name not in instruments:
-        known = ", ".join(instruments) or "none"
-        raise RefusalError(f"no [[instrument]] is named {name}; the site has {known}")
-    quantity = instruments[name].quantity(channel, folder)
-    if quantity != source.quantity:
-        raise RefusalError(f"{source.channel} gives a {quantity}, and not a {source.quantity}")
-    bus = next(bus for bus in site.bus if bus.name == instruments[name].bus)
-    return source.limits(bus.usual_age_s())
 
 
 def _tank_settings(tank: Tank, table: LoadedTable) -> Settings:

@@ -52,9 +52,10 @@ class Site(Section):
                     f"instrument {instrument.name}, bus: no [[bus]] is named {instrument.bus}; "
                     f"the site has {', '.join(buses) or 'none'}"
                 )
-            other = taken.setdefault((instrument.bus, instrument.address), instrument.name)
-            if other != instrument.name:
-                raise ValueError(
-                    f"instruments {other} and {instrument.name} have the same address on one bus"
-                )
+            for place in instrument.places():
+                if other := taken.get((instrument.bus, place)):
+                    raise ValueError(
+                        f"instruments {other} and {instrument.name} have {place} on one bus"
+                    )
+                taken[instrument.bus, place] = instrument.name
         return self

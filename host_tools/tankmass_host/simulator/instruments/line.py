@@ -1,0 +1,40 @@
+"""A serial bus with its instruments."""
+
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+from tankmass_host.simulator.instruments.player import Arrivals, Player
+from tankmass_host.site.instruments import Bus
+
+Kind = TypeVar("Kind", bound=Player)
+
+
+class Line(Generic[Kind]):
+    def __init__(self, players: Sequence[Kind], bus: Bus, now_s: Callable[[], float]) -> None:
+        self.players = players
+        self.character_s = (9 + (bus.parity != "none") + bus.stop_bits) / bus.baud
+        self.now_s = now_s
+        self.stray = b""  # comes before each reply and after it
+        self._echo = bus.echo
+        self._heard = b""
+
+    def hear(self, data: bytes) -> Arrivals:
+        """With no data, it gives what the instruments say unasked."""
+        if not data:
+            return self.unasked()
+        self._heard = (self._heard + data)[-300:]
+        echo = [(len(data) * self.character_s, data)] if self._echo else []
+        return echo + self.answer(self._heard)
+
+    def answer(self, heard: bytes) -> Arrivals:
+        """`heard` ends with the latest bytes, which may complete a request."""
+        raise NotImplementedError
+
+    def unasked(self) -> Arrivals:
+        return []
+
+    def sent(self, player: Player, reply: bytes, after_s: float) -> Arrivals:
+        """A reply that begins after so long, and arrives in one piece."""
+        spoilt = player.spoil(reply)
+        arrival_s = after_s + player.late_s + len(spoilt) * self.character_s
+        return [(arrival_s, self.stray + spoilt + self.stray)] if spoilt else []

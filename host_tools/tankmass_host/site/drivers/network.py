@@ -1,0 +1,110 @@
+"""A site's instruments together: the driver of each, and the pace of each bus."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tankmass.instruments.onewire_bus import CONVERSION_MS
+from tankmass.instruments.serial_bus import ROUND_MS
+from tankmass_host.errors import RefusalError
+from tankmass_host.site import profiles
+from tankmass_host.site.drivers.chips import Ads1115, Ds18b20, Max31865
+from tankmass_host.site.drivers.driver import Driver, Settings
+from tankmass_host.site.drivers.gauges import Dda, Lls
+from tankmass_host.site.drivers.hart import Hart
+from tankmass_host.site.drivers.modbus import Modbus
+from tankmass_host.site.instruments import Bus, Instrument
+
+# Every other profile is a Modbus register map.
+_BUILT_IN: dict[str, type[Driver]] = {
+    "ads1115": Ads1115,
+    "ds18b20": Ds18b20,
+    "hart": Hart,
+    "level-plus-dda": Dda,
+    "max31865": Max31865,
+    "omnicomm-lls": Lls,
+}
+_USUAL_AGE_S = 3
+_RETRY_S = 5  # what a slow protocol needs to get over one missed reply
+_MOST_AGE_S = 600
+
+
+def driver_class(profile: str) -> type[Driver]:
+    names = sorted([*_BUILT_IN, *profiles.shipped_names()])
+    if profile not in names and not profiles.is_users_own(profile):
+        raise RefusalError(f"no profile is named {profile}; use {', '.join(names)} or a .toml file")
+    return _BUILT_IN.get(profile, Modbus)
+
+
+class Network:
+    def __init__(
+        self, buses: Sequence[Bus], instruments: Sequence[Instrument], folder: Path
+    ) -> None:
+        self._buses = {bus.name: bus for bus in buses}
+        self._drivers: dict[str, Driver] = {}
+        self._used: dict[str, list[str]] = {}  # channels, by instrument
+        for each in instruments:
+            with _naming(each.name):
+                kind, bus = driver_class(each.profile), self._buses[each.bus]
+                if kind.protocol != bus.protocol:
+                    raise RefusalError(
+                        f'{each.profile} needs a bus with protocol = "{kind.protocol}", '
+                        f'and {bus.name} has "{bus.protocol}"'
+                    )
+                self._drivers[each.name] = kind(each, folder)
+
+    def use(self, name: str, channel: str) -> str:
+        """Note that a tank reads this channel. Returns its quantity."""
+        if name not in self._drivers:
+            known = ", ".join(self._drivers) or "none"
+            raise RefusalError(f"no [[instrument]] is named {name}; the site has {known}")
+        quantity = self._drivers[name].quantity(channel)
+        if channel not in self._used.setdefault(name, []):
+            self._used[name].append(channel)
+        return quantity
+
+    def settings(self, name: str) -> Settings:
+        with _naming(name):
+            return self._drivers[name].settings(self._used[name])
+
+    def usual_age_s(self, name: str) -> int:
+        """The age limit of this instrument's readings, once every channel is in use."""
+        bus = self._buses[self._drivers[name].instrument.bus]
+        if bus.protocol not in ("hart", "dda"):
+            return _USUAL_AGE_S
+        return min(math.ceil(3 * self._round_ms(bus) / 1000) + _RETRY_S, _MOST_AGE_S)
+
+    def warnings(self, age_limits_ms: Mapping[str, int]) -> Iterator[str]:
+        """Given the shortest age limit of each instrument that is in use."""
+        for bus in self._buses.values():
+            names = self._names_on(bus)
+            if not names:
+                continue
+            round_ms, first = self._round_ms(bus), min(names, key=age_limits_ms.__getitem__)
+            worst_ms = round_ms + max(self._drivers[name].timeout_ms for name in names)
+            if worst_ms > age_limits_ms[first]:
+                yield (
+                    f"bus {bus.name}: a round takes about {round_ms / 1000:.1f} s, and "
+                    f"{worst_ms / 1000:.1f} s with one missed reply, but a reading of {first} is "
+                    f"stale after {age_limits_ms[first] / 1000:g} s; raise max_age_s or the baud "
+                    "rate, or put instruments on another bus"
+                )
+
+    def _names_on(self, bus: Bus) -> list[str]:
+        return [name for name in self._used if self._drivers[name].instrument.bus == bus.name]
+
+    def _round_ms(self, bus: Bus) -> float:
+        total_ms: float = CONVERSION_MS if bus.protocol == "onewire" else 0
+        for name in self._names_on(bus):
+            with _naming(name):
+                total_ms += self._drivers[name].poll_ms(self._used[name], bus)
+        return max(total_ms, ROUND_MS)
+
+
+@contextmanager
+def _naming(instrument: str) -> Iterator[None]:
+    try:
+        yield
+    except RefusalError as error:
+        raise RefusalError(f"instrument {instrument}, {error}") from error
