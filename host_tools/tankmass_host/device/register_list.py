@@ -1,0 +1,163 @@
+"""The register map in words: the manual's tables, and a list for a SCADA to import."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from tankmass.modbus import register_map as layout
+
+_UNITS = {
+    "_kg_m3": "kg/m³",
+    "_mg_l": "mg/dm³",
+    "_l_h": "L/h",
+    "_mm": "mm",
+    "_c": "°C",
+    "_pa": "Pa",
+    "_l": "L",
+    "_kg": "kg",
+    "_pct": "%",
+    "_s": "s",
+    "_bytes": "B",
+}
+_DEVICE_MEANINGS = {
+    "map_version": f"The version of this map: {layout.MAP_VERSION}",
+    "firmware_version": "10000·major + 100·minor + patch",
+    "tank_count": "0 while there is no usable site",
+    "status": "The device's status bits",
+    "uptime_s": "Time since the start",
+    "changes": "Changes of the site and of tape offsets. It never goes back",
+    "journal_number": "The journal's last entry",
+    "journal_first_segment": "The oldest segment kept",
+    "journal_last_segment": "The newest segment",
+    "free_heap_bytes": "Free memory",
+    "code_checksum": "Of the firmware, as last found in flash",
+    "settings_checksum": "Of the site, as last found in flash",
+    "journal_checksum": "The start of the last entry's SHA-256",
+}
+_TANK_MEANINGS = {
+    "cycle": "Counts the cycles, one a second",
+    "status": "The tank's status bits",
+    "level_mm": "Level",
+    "water_mm": "Water level",
+    "temp_c": "Mean temperature of the product",
+    "pressure_pa": "Pressure at the transducer",
+    "observed_density_kg_m3": "Density at the tank's temperature",
+    "standard_density_kg_m3": "Density at the base temperature",
+    "table_l": "The table's volume at the level",
+    "observed_l": "The product's volume at the tank's temperature",
+    "standard_l": "The product's volume at the base temperature",
+    "gross_kg": "Gross mass",
+    "net_kg": "Net mass",
+    "error_pct": "Error limit of the gross mass",
+    "conditions": "Bits: the procedure's conditions that are not met",
+    "alarms": "Bits: active alarms",
+    "unacknowledged": "Bits: alarms that nobody has acknowledged",
+    "net_error_pct": "Error limit of the net mass",
+    "volume_error_pct": "Error limit of the volume",
+    "allowed_error_pct": "The allowed error of the gross mass",
+    "flow_l_h": "Flow; negative when product leaves",
+    "settled_s": "Time since product last came in; invalid if none has since the start",
+    "transfer_state": "0 none, 1 receipt, 2 delivery; 3 and 4 the same, unannounced",
+    "transfer_number": "The open transfer's number",
+    "transfer_kg": "What it has moved so far",
+    "vapour_pressure_pa": "Pressure above the product; 0 in a vented tank",
+    "gross_in_air_kg": "Gross weight in air, if the site asks for it",
+    "net_in_air_kg": "Net weight in air, likewise",
+}
+_ENTRY_MEANINGS = {
+    "density_kg_m3": "The laboratory's density",
+    "density_at_c": "Its temperature. Written together with it",
+    "water_pct": "Water in the product, by mass",
+    "solids_pct": "Solids in the product, by mass",
+    "salts_mg_l": "Chloride salts",
+    "level_offset_mm": "Added to the level, from a tape check. Sealed",
+    "water_offset_mm": "Added to the water level. Sealed",
+}
+SCADA_HEADER = (
+    "tag",
+    "address",
+    "modicon",
+    "registers",
+    "type",
+    "scale",
+    "unit",
+    "access",
+    "meaning",
+)
+
+
+@dataclass(frozen=True)
+class Register:
+    at: int  # within its block
+    name: str
+    meaning: str
+    counts_per_unit: int = 1
+    kind: str = "int32"
+    access: str = "read"
+    count: int = 2
+
+    def unit(self) -> str:
+        return next((unit for end, unit in _UNITS.items() if self.name.endswith(end)), "")
+
+    def scale(self) -> float:
+        """The unit's share in one count."""
+        return 1 / self.counts_per_unit if self.counts_per_unit > 1 else 1
+
+
+def device_registers() -> Iterator[Register]:
+    yield Register(0, "order_integer", f"Always {layout.ORDER_INTEGER:#010x}")
+    yield Register(2, "order_float", f"Always {layout.ORDER_FLOAT}", kind="float32")
+    for index, name in enumerate(layout.DEVICE_VALUES):
+        yield Register(layout.DEVICE_VALUES_AT + 2 * index, name, _DEVICE_MEANINGS[name])
+    for index, name in enumerate(layout.DEVICE_CHECKSUMS):
+        yield _checksum(layout.DEVICE_CHECKSUMS_AT + 4 * index, name, _DEVICE_MEANINGS[name])
+    meaning = "Seconds since 1970, UTC; 0 while it is unset"
+    yield Register(layout.CLOCK_AT, "clock", meaning, kind="uint32", access="read, write")
+    yield _name("The device's name")
+
+
+def tank_registers() -> Iterator[Register]:
+    """Without the floats. A value with 0 `counts_per_unit` has none."""
+    for index, (name, *_, counts_per_unit) in enumerate(layout.TANK_VALUES):
+        yield Register(2 * index, name, _TANK_MEANINGS[name], counts_per_unit)
+    yield Register(layout.TANK_NUMBER_AT, "number", "The tank's number", 0)
+    for index in range(layout.THERMOMETERS):
+        at, meaning = layout.THERMOMETERS_AT + 2 * index, f"Thermometer {index + 1}"
+        yield Register(at, f"temp{index + 1}_c", meaning, layout.THERMOMETER_SCALE[1])
+    yield _checksum(layout.TABLE_CHECKSUM_AT, "table_checksum", "Of the table, as last found")
+    for index, (name, _, _, counts_per_unit, *_) in enumerate(layout.TANK_ENTRIES):
+        at = layout.ENTRIES_AT + 2 * index
+        yield Register(at, name, _ENTRY_MEANINGS[name], counts_per_unit, access="read, write")
+    meaning = "1 opens a receipt, 2 a delivery; 0 closes the open transfer"
+    yield Register(layout.TRANSFER_COMMAND_AT, "transfer_command", meaning, access="write")
+    yield Register(
+        layout.ACKNOWLEDGE_AT, "acknowledge", "Bits: alarms to acknowledge", access="write"
+    )
+    yield _name("The tank's name")
+
+
+def float_registers() -> Iterator[Register]:
+    for each in tank_registers():
+        if each.at < layout.FLOATS_AT and each.counts_per_unit and each.kind == "int32":
+            yield replace(each, at=layout.FLOATS_AT + each.at, kind="float32", counts_per_unit=1)
+
+
+def scada_rows(tank_count: int) -> Iterator[Sequence[str | int | float]]:
+    """Under `SCADA_HEADER`. A Modicon address counts holding registers from 40001."""
+    tank = sorted([*tank_registers(), *float_registers()], key=lambda register: register.at)
+    for number in range(tank_count + 1):
+        for each in tank if number else device_registers():
+            address = layout.BLOCK_SPAN * number + each.at
+            tag = f"tank{number}_{each.name}" if number else f"device_{each.name}"
+            tag += "_float" if number and each.kind == "float32" else ""
+            yield (
+                *(tag, address, 40_001 + address, each.count, each.kind),
+                *(each.scale(), each.unit(), each.access, each.meaning),
+            )
+
+
+def _checksum(at: int, name: str, meaning: str) -> Register:
+    return Register(at, name, meaning, kind="2 × uint32", count=4)
+
+
+def _name(meaning: str) -> Register:
+    return Register(layout.NAME_AT, "name", meaning, kind="utf-8", count=layout.NAME_BYTES // 2)
