@@ -5,7 +5,7 @@ import unittest
 
 from tankmass.tables.packed import PackedTable, TableError
 
-SAMPLE = __file__.replace("\\", "/").rsplit("/", 2)[0] + "/samples/table-v1.tbl"
+SAMPLE = __file__.replace("\\", "/").rsplit("/", 2)[0] + "/samples/table-v1.tmt"
 INCH_UM = 25400
 
 

@@ -40,7 +40,7 @@ def table(*arguments):
 
 
 def test_from_a_typo_to_a_volume(tmp_path, mistyped):
-    packed = tmp_path / "tank.tbl"
+    packed = tmp_path / "tank.tmt"
     checked = run("table", "check", mistyped, "--json")
     (problem,) = json.loads(checked.stdout)["problems"]
     assert checked.returncode == 1
@@ -82,10 +82,10 @@ def test_the_input_is_never_written_over(sound):
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_an_export_packs_to_the_same_bytes(tmp_path, suffix):
     source = text_file(tmp_path / "us.csv", [["in", "US gal"], *([a // 10, b] for a, b in ROWS)])
-    table("pack", source, "-o", tmp_path / "a.tbl")
-    table("export", tmp_path / "a.tbl", "-o", tmp_path / f"back{suffix}")
-    table("pack", tmp_path / f"back{suffix}", "-o", tmp_path / "b.tbl")
-    assert (tmp_path / "b.tbl").read_bytes() == (tmp_path / "a.tbl").read_bytes()
+    table("pack", source, "-o", tmp_path / "a.tmt")
+    table("export", tmp_path / "a.tmt", "-o", tmp_path / f"back{suffix}")
+    table("pack", tmp_path / f"back{suffix}", "-o", tmp_path / "b.tmt")
+    assert (tmp_path / "b.tmt").read_bytes() == (tmp_path / "a.tmt").read_bytes()
 
 
 def test_compare(tmp_path, sound, mistyped):
@@ -93,9 +93,9 @@ def test_compare(tmp_path, sound, mistyped):
     assert result["differences"] == [{"level_mm": 1500, "first_l": RIGHT_L, "second_l": 17}]
     assert (result["same"], result["largest_difference_l"]) == (False, 17 - RIGHT_L)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    table("pack", mistyped, "-o", tmp_path / "a.tbl", "--correct", "1500=drop")
+    table("pack", mistyped, "-o", tmp_path / "a.tmt", "--correct", "1500=drop")
     assert "Differ at  0 of the 276" in table(
-        "compare", tmp_path / "a.tbl", mistyped, "--correct", "1500=drop"
+        "compare", tmp_path / "a.tmt", mistyped, "--correct", "1500=drop"
     )
 
 

@@ -129,7 +129,7 @@ def test_a_newer_version_is_named():
 
 
 def test_the_frozen_sample_opens():
-    loaded = load_table(needs.ROOT / "tests/samples/table-v1.tbl")
+    loaded = load_table(needs.ROOT / "tests/samples/table-v1.tmt")
     gallon = Fraction("3.785411784")
     assert unpack_rows(loaded.packed) == [
         (Fraction("25.4") * inches, gallons * gallon)

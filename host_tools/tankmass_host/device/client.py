@@ -7,6 +7,7 @@ from typing import Literal
 from tankmass.inventory import alarms
 from tankmass.modbus import byte_order, protocol
 from tankmass.modbus import register_map as layout
+from tankmass.storage.layout import MAX_TANKS
 from tankmass_host.bits import bit_names
 from tankmass_host.device import values
 from tankmass_host.device.connection import Connection, DeviceRefusalError, NoAnswerError
@@ -38,7 +39,8 @@ class Device:
         for order in byte_order.ORDERS:
             if byte_order.unpack(order, "i", data[:4]) == (layout.ORDER_INTEGER,):
                 device = values.device_values(order, data)
-                self._order, self._tank_count = order, device["tank_count"]
+                # With no usable site it has no tanks, and every tank's block names the fault.
+                self._order, self._tank_count = order, device["tank_count"] or MAX_TANKS
                 return device | {"byte_order": order}
         raise RefusalError(f"device {self.address} on {self.connection.port} is not a tankmass")
 

@@ -41,6 +41,14 @@ class Processor:
                 pass_fds=[far_end.fileno(), *inherited],
                 start_new_session=True,  # Ctrl-C is for the simulator, which then stops this
             )
+        # Should we be killed, its input ends, and the firmware doesn't run on alone.
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", f"read _; kill -KILL {self.process.pid}"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
         self._received = b""
 
     def next_call(self) -> list[Any] | None:
@@ -72,6 +80,8 @@ class Processor:
 
     def stop(self) -> None:
         """As a power cut does."""
+        self._guard.kill()
+        self._guard.communicate()
         self.process.kill()
         self.process.wait()
         self.link.close()

@@ -18,7 +18,7 @@ class DeviceSection(DevicePins):
     address: Annotated[int, Field(ge=1, le=247)] = FACTORY_DEVICE["address"]
     baud: Baud = FACTORY_DEVICE["baud"]
     parity: Parity = FACTORY_DEVICE["parity"]
-    stop_bits: Literal[1, 2] = FACTORY_DEVICE["stop_bits"]
+    stop_bits: Annotated[int, Field(ge=1, le=2)] = FACTORY_DEVICE["stop_bits"]
     byte_order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = FACTORY_DEVICE["byte_order"]
     echo: bool = FACTORY_DEVICE["echo"]
     read_only: bool = FACTORY_DEVICE["read_only"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from tankmass.modbus.register_map import THERMOMETERS
 from tankmass_host.calculations.procedures import EXPANSION_PPB
@@ -15,13 +15,19 @@ Celsius = Annotated[float, Field(ge=-273, le=1000)]
 Pascals = Annotated[float, Field(ge=-1e7, le=1e7)]
 
 
+def _check_channel(name: str) -> str:
+    if name.count(".") != 1:
+        raise ValueError('write instrument.channel, as in "gauge-1.level"')
+    return name
+
+
 class Source(Section):
     """`from` is `instrument.channel`. The checks apply to the reading before its offset."""
 
     quantity: ClassVar[str]
     decimals: ClassVar[int]  # from the unit of the keys to the core's
 
-    channel: Annotated[str, Field(alias="from", pattern=r"^[^.]+\.[^.]+$")]
+    channel: Annotated[str, Field(alias="from"), AfterValidator(_check_channel)]
     max_age_s: Annotated[float, Field(ge=1, le=600)] | None = None
 
     def offset(self) -> float:
