@@ -8,6 +8,7 @@ from machine import Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from boards.common.line import Line
@@ -30,6 +31,7 @@ class MachineBoard:
         self._i2c: dict[int, machine.I2C] = {}
         self._watchdog: machine.WDT | None = None
         self._calendar: Calendar | None = None
+        self._switch_off_display: Callable[[], None] | None = None
         self._unix_offset_s: int | None = None
 
     def open_host(self, device: "Settings") -> "Line":
@@ -67,8 +69,9 @@ class MachineBoard:
             return OneWire(Pin(bus["data_pin"]))
         return self._line_type(bus)
 
-    def open_display(self, device: "Settings") -> "Any":  # noqa: ANN401
-        return self.open_bus(device["i2c"])
+    def open_display(self, device: "Settings", switch_off: "Callable[[], None]") -> machine.I2C:
+        self._switch_off_display = switch_off
+        return self.open_bus(device["i2c"])  # type: ignore[no-any-return]
 
     def idle(self, duration_ms: int) -> None:
         """Not by `select.poll`, which may see a byte 3 characters (Pico) or 10 ms (ESP32) late."""
@@ -108,4 +111,6 @@ class MachineBoard:
         return gc.mem_free()
 
     def restart(self) -> None:
+        if self._switch_off_display:
+            self._switch_off_display()
         machine.reset()

@@ -33,6 +33,7 @@ class SimulatedBoard:
     """All but the ports and the passing of time."""
 
     root = ""
+    screen_batch = 1
     _screen: "Any" = None
 
     def __init__(self, link: Link, wiring: "Settings", clock: "Clock") -> None:
@@ -41,8 +42,9 @@ class SimulatedBoard:
         self._wiring = wiring
         self._outputs: dict[int, bool] = {}
 
-    def open_display(self, device: "Settings") -> ScreenBus:
-        self._screen = ScreenBus(self._link)
+    def open_display(self, device: "Settings", switch_off: object) -> ScreenBus:
+        """A restart here is an exception, on which the app switches the screen off by itself."""
+        self._screen = ScreenBus(self._link, self.screen_batch)
         return self._screen
 
     def open_bus(self, bus: "Settings") -> object:

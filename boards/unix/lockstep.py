@@ -89,6 +89,8 @@ class HostLine(Line):
 
 
 class LockstepBoard(SimulatedBoard):
+    screen_batch = 256  # nobody can look at the screen before the next pause
+
     def __init__(self, link: "Link", wiring: "Settings") -> None:
         self._time = VirtualClock(wiring["now_ms"])
         self._timed = TimedLink(link, self._time)

@@ -1,4 +1,4 @@
-"""The readout's I²C bus and its button. Writes go to the simulator in batches, to save calls."""
+"""The readout's I²C bus and its button."""
 
 from binascii import hexlify
 from errno import EIO
@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from boards.unix.link import Link
     from tankmass.hardware import Buffer
 
-_MOST_WAITING = 64
-
 
 class ScreenBus:
-    def __init__(self, link: "Link") -> None:
+    def __init__(self, link: "Link", batch: int) -> None:
+        """Writes go to the simulator `batch` at a time."""
+        self._batch = batch
         self._link = link
         self._waiting: list[tuple[int, str]] = []
         self.synchronise()
@@ -27,7 +27,7 @@ class ScreenBus:
         if address not in self._addresses:
             raise OSError(EIO)
         self._waiting.append((address, hexlify(data).decode()))
-        if len(self._waiting) == _MOST_WAITING:
+        if len(self._waiting) == self._batch:
             self.synchronise()
 
     def writevto(self, address: int, pieces: "Iterable[Buffer]") -> None:

@@ -26,6 +26,7 @@ _FIRST_CYCLE_MS = 550  # the instruments' first answers are in by then
 _STAGGER_MS = 50
 # While a frame is coming in or a reply is due, tasks wait this long for their turn at most.
 _BUS_PRIORITY_MS = 50
+_EVERY_ALARM = -1  # a device that measures nothing can't say that all is well
 
 
 class App:
@@ -59,7 +60,8 @@ class App:
         try:
             while True:
                 self.turn()
-        finally:
+        finally:  # nothing is measured from here on
+            self._set_outputs(_EVERY_ALARM)
             if self._readout:
                 self._readout.switch_off()
 
@@ -101,13 +103,16 @@ class App:
 
     def _device_cycle(self) -> "Steps":
         self.device.watch_switches()
-        active = 0 if self.tanks else -1  # a device that measures nothing can't say all is well
+        active = 0 if self.tanks else _EVERY_ALARM
         for tank in self.tanks:
             active |= tank.alarms.active()
-        for index, alarms in enumerate(self.device.settings.get("outputs", ())):
-            self._board.set_alarm_output(index, bool(active & alarms))
+        self._set_outputs(active)
         yield 0
         self._publish_device()
+
+    def _set_outputs(self, active: int) -> None:
+        for index, alarms in enumerate(self.device.settings.get("outputs", ())):
+            self._board.set_alarm_output(index, bool(active & alarms))
 
     def _publish_device(self) -> None:
         self.image.publish_device(self.device.values(len(self.tanks)), self.device.checksums())

@@ -1,6 +1,6 @@
 """What the core needs from a board. Only the type checker imports this module."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any, Protocol
 
 # One section of the site's settings, as the host compiled it.
@@ -66,8 +66,8 @@ class Board(Calendar, Protocol):
     def open_bus(self, bus: Settings) -> Any:  # noqa: ANN401
         """Open an instruments' bus: a `Port`, or the `machine`-like object of a chip bus."""
 
-    def open_display(self, device: Settings) -> Any:  # noqa: ANN401
-        """The `machine.I2C` of the readout."""
+    def open_display(self, device: Settings, switch_off: Callable[[], None]) -> Any:  # noqa: ANN401
+        """The readout's `machine.I2C`. A screen outlives a restart, so that calls `switch_off`."""
 
     def idle(self, duration_ms: int) -> None:
         """Sleep that long at most; bytes from the plant's client end the sleep."""

@@ -1,6 +1,6 @@
 """The readout's pages as lines of text, read from the registers so that the two never differ."""
 
-from binascii import hexlify
+import struct
 
 from tankmass import __version__, health
 from tankmass.modbus import byte_order
@@ -8,6 +8,8 @@ from tankmass.modbus import register_map as layout
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
     from tankmass.modbus.image import Image
 
 COLUMNS = 16
@@ -17,6 +19,8 @@ TALL = "\t"  # opens a line that stands twice, for its upper and its lower half
 _TANK_PAGES = 3
 _DEVICE_PAGES = 2
 _REASON_ROWS = 2
+_READ_BYTES = 2 * (layout.DEVICE_CHECKSUMS_AT + 8)  # which takes in a tank's values too
+_DASHES = "-----"
 _INPUTS = 0x0F  # the status bits that say which input is invalid
 
 # A label, the name in the register map, the decimals in a count, and the unit.
@@ -60,57 +64,63 @@ class Pages:
         self._titles = titles
         self.count = _TANK_PAGES * len(titles) + _DEVICE_PAGES
 
-    def lines(self, page: int) -> "list[str]":
-        """The first is the title. They may be fewer than the rows."""
-        if page == self.count - 1:
-            return self._identity()
-        if page == self.count - 2:
-            flags = self._read(
-                0, layout.DEVICE_VALUES_AT + 2 * layout.DEVICE_VALUES.index("status")
-            )
-            seal = "Seal closed" if flags & health.SEAL_CLOSED else "Seal open"
-            return _listing("Device", _words(flags & health.SEAL_CLOSED - 1, HEALTH_WORDS), seal)
+    def lines(self, page: int) -> "Iterator[str]":
+        """The title first. The registers are read once, so a page never mixes two cycles."""
         kind, index = divmod(page, len(self._titles))
-        number, title = index + 1, self._titles[index]
-        status = self._tank_value(number, "status")
-        if kind == _TANK_PAGES - 1:
-            alarms = max(self._tank_value(number, "alarms"), 0)
-            return _listing(title, _words(alarms, ALARM_WORDS) + _words(status, STATUS_WORDS))
-        lines = [
-            _value_line(label, self._tank_value(number, name), decimals, unit)
-            for label, name, decimals, unit in (_DETAILS if kind else _SUMMARY)
-        ]
-        if not kind:
-            lines[:1] = [TALL + lines[0]] * 2
-        inputs = status & _INPUTS
-        status ^= inputs & inputs - 1  # one input is named, which leaves a row for the cause
-        return [title] + lines + _words(status, STATUS_WORDS)[:_REASON_ROWS]
+        image, of_tank = self._image, kind < _TANK_PAGES
+        block = image.blocks[index + 1 if of_tank else 0]
+        counts = byte_order.unpack(image.order, "i", block[:_READ_BYTES])
+        if of_tank:
+            return _tank_lines(kind, self._titles[index], counts)
+        return _identity_lines(counts) if page == self.count - 1 else _device_lines(counts)
 
-    def _identity(self) -> "list[str]":
-        lines = ["tankmass " + __version__]
-        for index, label in enumerate(("Code checksum", "Site checksum")):
-            at = layout.DEVICE_CHECKSUMS_AT + 4 * index
-            halves = self._read(0, at), self._read(0, at + 2)
-            checksum = bytearray(8)
-            byte_order.pack_into("ABCD", "i", checksum, 0, halves)
-            known = halves != (layout.INVALID, layout.INVALID)
-            lines += ["", label, hexlify(checksum).decode() if known else "-----"]
-        return lines
 
-    def _tank_value(self, number: int, name: str) -> int:
-        at = 0
-        while layout.TANK_VALUES[at][0] != name:
-            at += 1
-        return self._read(number, 2 * at)
+def _tank_lines(kind: int, title: str, counts: "Sequence[int]") -> "Iterator[str]":
+    yield title
+    status = counts[_place("status")]
+    if kind == _TANK_PAGES - 1:
+        alarms = max(counts[_place("alarms")], 0)
+        yield from _listing(_words(alarms, ALARM_WORDS) + _words(status, STATUS_WORDS), ROWS - 1)
+        return
+    for label, name, decimals, unit in _DETAILS if kind else _SUMMARY:
+        line = _value_line(label, counts[_place(name)], decimals, unit)
+        if name == "gross_kg":
+            line = TALL + line
+            yield line
+        yield line
+    inputs = status & _INPUTS
+    status ^= inputs & inputs - 1  # one input is named, which leaves a row for the cause
+    yield from _words(status, STATUS_WORDS)[:_REASON_ROWS]
 
-    def _read(self, number: int, at: int) -> int:
-        data = self._image.blocks[number][2 * at : 2 * at + 4]
-        return byte_order.unpack(self._image.order, "i", data)[0]  # type: ignore[no-any-return]
+
+def _device_lines(counts: "Sequence[int]") -> "Iterator[str]":
+    yield "Device"
+    flags = counts[layout.DEVICE_VALUES_AT // 2 + layout.DEVICE_VALUES.index("status")]
+    yield "Seal closed" if flags & health.SEAL_CLOSED else "Seal open"
+    yield from _listing(_words(flags, HEALTH_WORDS), ROWS - 2)
+
+
+def _identity_lines(counts: "Sequence[int]") -> "Iterator[str]":
+    yield "tankmass " + __version__
+    at = layout.DEVICE_CHECKSUMS_AT // 2
+    for label in ("Code checksum", "Site checksum"):
+        high, low = counts[at : at + 2]
+        yield ""
+        yield label
+        yield _DASHES if high == low == layout.INVALID else struct.pack(">ii", high, low).hex()
+        at += 2
+
+
+def _place(name: str) -> int:
+    at = 0
+    while layout.TANK_VALUES[at][0] != name:
+        at += 1
+    return at
 
 
 def _value_line(label: str, count: int, decimals: int, unit: str) -> str:
     """A long number takes room from its label, and never loses a digit."""
-    text = "-----"
+    text = _DASHES
     if count != layout.INVALID:
         digits = str(abs(count))
         digits = "0" * (decimals + 1 - len(digits)) + digits
@@ -123,8 +133,7 @@ def _words(flags: int, words: str) -> "list[str]":
     return [word for bit, word in enumerate(words.split("|")) if flags >> bit & 1] if flags else []
 
 
-def _listing(title: str, faults: "list[str]", *first: str) -> "list[str]":
-    lines = [title] + list(first) + (faults or ["No faults"])
-    if len(lines) > ROWS:
-        lines[ROWS - 1 :] = [f"and {len(lines) - ROWS + 1} more"]
-    return lines
+def _listing(faults: "list[str]", rows: int) -> "list[str]":
+    if len(faults) > rows:
+        faults[rows - 1 :] = [f"and {len(faults) - rows + 1} more"]
+    return faults or ["No faults"]

@@ -42,7 +42,7 @@ class _Strip(SSD1306_I2C):  # type: ignore[misc]
 class Readout:
     def __init__(self, board: "Board", device: "Settings", image: "Image") -> None:
         self._board = board
-        self._i2c = board.open_display(device)
+        self._i2c = board.open_display(device, self.switch_off)
         self._pages = Pages(image, device["tank_titles"])
         self._strip: _Strip | None = None
         self._shown: list[str | None] = []
@@ -78,12 +78,12 @@ class Readout:
             self._shown = [None] * ROWS
             yield 0
         lines = self._pages.lines(page)
-        # A mark that blinks, so that a frozen screen can be told from a still tank.
-        lines[0] = (lines[0] + " " * COLUMNS)[: COLUMNS - 1] + " *"[beat]
         for row in range(ROWS):
-            line = lines[row] if row < len(lines) else ""
+            yield 0
+            line = next(lines, "")
+            if not row:  # a mark that blinks, so that a frozen screen can be told from a still tank
+                line = (line + " " * COLUMNS)[: COLUMNS - 1] + " *"[beat]
             if line != self._shown[row]:
-                yield 0
                 self._strip.draw(row, line)
                 yield 0
                 self._strip.show_at(row)

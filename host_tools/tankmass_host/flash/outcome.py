@@ -9,7 +9,10 @@ from tankmass_host.site.compiled import Settings
 # Told the bytes that have gone, and the bytes in all.
 Progress = Callable[[int, int], object]
 
-SEALED = "the device's seal is closed: open it, with whoever answers for it, and flash again"
+SEALED = (
+    "the device's seal is closed: open it, with whoever answers for it, and flash again. "
+    "A board is sealed unless a jumper ties its seal pin to ground"
+)
 
 
 def unwatched(done: int, total: int) -> None:

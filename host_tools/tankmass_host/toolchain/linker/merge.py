@@ -43,7 +43,8 @@ def _merged_modules(trees: Mapping[str, ast.Module], core: str, named: Collectio
     loaded = _import_order(trees, [core, *named], everywhere=False)
     packages = {name for name in trees if any(other.startswith(name + ".") for other in trees)}
     candidates = {*loaded, *packages} - set(named)
-    return {name for name in candidates if name.partition(".")[0] == package} | {core}
+    # Another package stays, since the loader imports it; what is inside it need not.
+    return {name for name in candidates if name == package or "." in name} | {core}
 
 
 def _import_order(

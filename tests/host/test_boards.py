@@ -1,0 +1,394 @@
+"""The real boards' code, against a model of `machine`."""
+
+import importlib
+import itertools
+import subprocess
+import sys
+from datetime import UTC, datetime
+
+import pytest
+from pymodbus.framer import FramerRTU
+
+from support import needs
+from support.machine_model import TICKS, Chip, ResetError
+from support.sites import example_site, set_device
+from tankmass.app import App
+from tankmass.storage import files
+from tankmass.storage.site import FACTORY_DEVICE
+from tankmass_host.flash.installation import prepare
+from tankmass_host.site.compiled import compile_site
+from tankmass_host.site.wiring import board_description
+
+# The manual's wiring tables: the plant's UART and its direction pin, the seal, the button, outputs.
+WIRING = {
+    "pico": {"uart": 0, "direction": 2, "seal": 22, "button": 14, "outputs": (10, 11)},
+    "esp32": {"uart": 1, "direction": 4, "seal": 13, "button": 19, "outputs": (32, 33)},
+}
+OUTPUTS = '[[output]]\nalarms = ["high"]\n[[output]]\nalarms = ["instrument"]\n'
+FRAME = bytes(range(256))
+
+
+class Bench:
+    """One kind of board, which can be started again and again."""
+
+    def __init__(self, name, monkeypatch):
+        self.name = name
+        self.description = board_description(name)
+        self.wiring = WIRING[name]
+        self._monkeypatch = monkeypatch
+        monkeypatch.syspath_prepend(needs.ROOT)
+
+    def start(self, chip=None, **options):
+        self.chip = chip or Chip(self.description.platform, **options)
+        self.forget_modules()
+        self._monkeypatch.setattr(files, "waits_before_writing", [])
+        for name, module in self.chip.modules().items():
+            self._monkeypatch.setitem(sys.modules, name, module)
+        with self._monkeypatch.context() as patch:
+            for name, module in self.chip.standard_modules().items():
+                patch.setitem(sys.modules, name, module)
+            patch.setattr(sys, "platform", self.description.platform)
+            return importlib.import_module("boards").this_board()
+
+    def host_line(self, chip_options=None, **settings):
+        self.board = self.start(**chip_options or {})
+        port = self.board.open_host(FACTORY_DEVICE | settings)
+        self.chip.work(1000)
+        self.chip.edges.clear()
+        return port, self.chip.uarts[self.wiring["uart"]]
+
+    def site(self, folder, append="", **device):
+        path = example_site(folder, append=append)
+        path.write_text(path.read_text().replace('"pico"', f'"{self.name}"'))
+        set_device(path, **device)
+        return compile_site(path)
+
+    def install(self, folder):
+        """Returns the flash's root."""
+        site = self.site(folder, OUTPUTS)
+        for path, content in (
+            prepare(site, self.name, self.description.architecture).files().items()
+        ):
+            (folder / path[1:]).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path[1:]).write_bytes(content)
+        return folder
+
+    def margins_us(self, uart, pin=None, sending=1):
+        """By how much the direction pin led the first start bit, and trailed the last stop bit."""
+        (on_us, first), (off_us, second) = self.chip.edges_of(pin or self.wiring["direction"])
+        assert (first, second) == (sending, 1 - sending)
+        return uart.sent[0].start_us - on_us, off_us - uart.sent[-1].end_us
+
+    @staticmethod
+    def forget_modules():
+        for name in [each for each in sys.modules if each.partition(".")[0] == "boards"]:
+            del sys.modules[name]
+
+
+@pytest.fixture(params=WIRING)
+def bench(request, monkeypatch):
+    yield Bench(request.param, monkeypatch)
+    Bench.forget_modules()
+
+
+def gap_us(uart):
+    """3.5 characters; above 19200 baud, the Modbus specification fixes it at 1750 µs."""
+    return max(3.5 * uart.character_us, 1750)
+
+
+def with_crc(body):
+    return body + FramerRTU.compute_CRC(body).to_bytes(2, "big")
+
+
+def test_direction_pin_is_low_from_the_start(bench):
+    bench.start().open_host(FACTORY_DEVICE)
+    bench.chip.work(10_000)
+    assert [level for _, level in bench.chip.edges_of(bench.wiring["direction"])] == [0]
+    uart = bench.chip.uarts[bench.wiring["uart"]]
+    assert uart.format == "19200 8E1"
+    assert uart.rx_pin in bench.chip.pulled_up
+
+
+@pytest.mark.parametrize("early_txdone", [False, True])
+@pytest.mark.parametrize("baud", [1200, 9600, 14400, 19200, 115200])
+def test_direction_pin_spans_the_frame_while_the_processor_is_busy(bench, baud, early_txdone):
+    formats = [("none", 1), ("even", 1), ("odd", 2)]
+    for length, (parity, stop_bits) in itertools.product((1, 8, 33, 256), formats):
+        options = {"early_txdone": early_txdone}
+        port, uart = bench.host_line(options, baud=baud, parity=parity, stop_bits=stop_bits)
+        began_us = bench.chip.now_us
+        port.send(FRAME, length)
+        assert bench.chip.now_us - began_us < 100  # it didn't wait for the line
+        bench.chip.work(3_000_000)
+        assert bytes(each.byte for each in uart.sent) == FRAME[:length]
+        lead_us, lag_us = bench.margins_us(uart)
+        assert lead_us > 0 and 0 < lag_us < gap_us(uart)
+
+
+@pytest.mark.parametrize("period_us", [TICKS, 1000 * TICKS])
+def test_reply_and_sleep_across_the_wrap_of_the_ticks(bench, period_us):
+    port, uart = bench.host_line({"now_us": period_us - 2000})
+    port.send(FRAME, 9)
+    bench.board.idle(30)
+    assert 28_000 < bench.chip.now_us - period_us < 31_000
+    assert 0 < bench.margins_us(uart)[1] < gap_us(uart)
+
+
+def test_direction_pin_falls_after_an_error_in_sending(bench):
+    port, uart = bench.host_line()
+    uart.failing = True
+    with pytest.raises(OSError, match="fails"):
+        port.send(FRAME, 9)
+    bench.chip.work(9 * uart.character_us + gap_us(uart))
+    assert bench.chip.levels[bench.wiring["direction"]] == 0
+
+
+@pytest.mark.parametrize("early_txdone", [False, True])
+def test_pico_outlasts_a_frame_that_was_held_up(monkeypatch, early_txdone):
+    bench = Bench("pico", monkeypatch)
+    port, uart = bench.host_line({"early_txdone": early_txdone})
+    port.send(FRAME, 100)
+    bench.chip.write_flash(45_000)
+    bench.chip.work(200_000)
+    bench.forget_modules()
+    assert uart.sent[-1].end_us - uart.sent[0].start_us > 110 * uart.character_us
+    assert 0 < bench.margins_us(uart)[1] < gap_us(uart)
+
+
+def test_write_to_flash_waits_for_the_frame(bench, tmp_path):
+    def pieces():
+        bench.chip.write_flash(400_000)
+        yield b"state"
+
+    port, uart = bench.host_line()
+    port.send(FRAME, 256)
+    files.write_whole(str(tmp_path / "file"), pieces())
+    assert uart.sent[-1].end_us - uart.sent[0].start_us == pytest.approx(256 * uart.character_us)
+    assert 0 < bench.margins_us(uart)[1] < gap_us(uart)
+
+
+def test_hart_modem_sends_while_its_pin_is_low(bench, tmp_path):
+    bus = dict(bench.site(tmp_path).sections)["bus"]
+    port = bench.start().open_bus(bus | {"protocol": "hart", "baud": 1200, "parity": "odd"})
+    bench.chip.work(1000)
+    assert bench.chip.levels[bus["direction_pin"]] == 1
+    bench.chip.edges.clear()
+    port.send(FRAME, 14)
+    bench.chip.work(200_000)
+    uart = bench.chip.uarts[bus["controller"]]
+    lead_us, lag_us = bench.margins_us(uart, bus["direction_pin"], sending=0)
+    assert uart.format == "1200 8O1"
+    assert lead_us > 0 and 0 < lag_us < uart.character_us / 2
+
+
+def test_reading_never_waits_and_a_byte_ends_the_sleep(bench):
+    port, uart = bench.host_line()
+    buffer, began_us = bytearray(256), bench.chip.now_us
+    assert not port.readinto(buffer)
+    assert bench.chip.now_us - began_us < 100
+    heard_us = uart.hear(b"\x01")
+    bench.board.idle(500)
+    assert port.readinto(buffer) == 1 and buffer[0] == 1
+    assert bench.chip.now_us - heard_us < 1200
+
+
+def test_only_a_jumper_opens_the_seal_even_before_the_app_has_run(bench):
+    board = bench.start()
+    assert board.seal_closed()
+    bench.chip.grounded.add(bench.wiring["seal"])
+    assert not board.seal_closed()
+
+
+def test_outputs_alarm_until_told_that_all_is_well(bench, tmp_path):
+    board = bench.start()
+    board.open_host(dict(bench.site(tmp_path, OUTPUTS).sections)["device"])
+
+    def levels():
+        return [bench.chip.levels[pin] for pin in bench.wiring["outputs"]]
+
+    assert levels() == [0, 0]
+    board.set_alarm_output(0, False)
+    board.set_alarm_output(1, True)
+    assert levels() == [1, 0]
+    assert not board.button_pressed()
+    bench.chip.grounded.add(bench.wiring["button"])
+    assert board.button_pressed()
+
+
+def test_watchdog_starts_at_the_first_feed_and_the_note_outlives_its_bite(bench):
+    board = bench.start()
+    assert (board.start_cause(), board.start_note()) == ("power", 0)
+    bench.chip.work(60_000_000)
+    for _ in range(2):
+        board.feed_watchdog()
+        bench.chip.work(7_900_000)
+    board.leave_note(255)
+    with pytest.raises(ResetError):
+        bench.chip.work(200_000)
+
+    board = bench.start(bench.chip.next)
+    assert (board.start_cause(), board.start_note()) == ("watchdog", 255)
+    board.feed_watchdog()
+    with pytest.raises(ResetError):
+        board.restart()
+    board = bench.start(bench.chip.next)
+    assert (board.start_cause(), board.start_note()) == ("restart", 0)
+
+
+def test_restart_leaves_no_numbers_on_the_screen(bench, tmp_path):
+    board, calls = bench.start(), []
+    board.open_display(dict(bench.site(tmp_path).sections)["device"], lambda: calls.append("off"))
+    with pytest.raises(ResetError):
+        board.restart()
+    assert calls == ["off"]
+
+
+def test_clock_is_unset_until_set_and_counts_from_1970_on_either_epoch(bench):
+    board = bench.start()
+    bench.chip.work(5 * 366 * 86_400e6)
+    assert board.unix_time() is None
+    board.set_unix_time(int(datetime(2030, 1, 1, tzinfo=UTC).timestamp()))
+    bench.chip.work(90e6)
+    assert datetime.fromtimestamp(board.unix_time(), UTC).isoformat() == "2030-01-01T00:01:30+00:00"
+
+
+def test_clock_chip_keeps_the_date(bench, tmp_path):
+    board = bench.start()
+    board.open_host(dict(bench.site(tmp_path, clock='"ds3231"').sections)["device"])
+    assert board.unix_time() is None  # not fitted
+    registers = bench.chip.i2c_chips[0x68] = bytearray(19)
+    board.set_unix_time(int(datetime(2031, 12, 25, 23, 59, 58, tzinfo=UTC).timestamp()))
+    assert (registers[:3] + registers[4:7]).hex() == "585923251231"
+    registers[0] = 0x59
+    assert datetime.fromtimestamp(board.unix_time(), UTC).isoformat() == "2031-12-25T23:59:59+00:00"
+
+
+def test_all_default_pins_work_together_and_one_spi_chip_is_selected(bench):
+    board, description = bench.start(), bench.description
+    single = description.single_defaults
+    board.open_host(
+        FACTORY_DEVICE | {"output_pins": single["pin"], "button_pin": single["button_pin"][0]}
+    )
+    buses = {}
+    for kind, controllers in description.controllers.items():
+        for each in controllers[kind == "serial" :]:
+            settings = {"protocol": kind, "controller": each.number, "cs_pins": single["cs_pin"]}
+            if each.defaults:
+                buses[kind] = board.open_bus(FACTORY_DEVICE | settings | each.defaults)
+    for pin in single["data_pin"]:
+        board.open_bus({"protocol": "onewire", "data_pin": pin})
+    assert board.seal_closed() and not board.button_pressed()
+
+    selects, into = set(single["cs_pin"]), bytearray(2)
+    for pin in selects:
+        buses["spi"].exchange({"cs_pin": pin}, b"\x01\x02", into)
+        assert bench.chip.spi_selected[-1] & selects == {pin}
+    with pytest.raises(ValueError, match="same length"):
+        buses["spi"].exchange({"cs_pin": pin}, b"\x01", into)
+    assert into == b"\x02\x01" and all(bench.chip.levels[pin] for pin in selects)
+    assert bench.chip.spi.mode in (1, 3) and bench.chip.spi.baudrate <= 5_000_000  # its datasheet
+
+
+def test_every_pin_that_the_site_check_allows_is_one_that_the_chip_allows(bench):
+    tried = 0
+    for kind, controllers in bench.description.controllers.items():
+        for controller in controllers:
+            for key, allowed in controller.allowed.items():
+                for pin in allowed:
+                    pins = {key: pin}
+                    for other, others in controller.allowed.items():
+                        pins.setdefault(other, min(others - set(pins.values())))
+                    settings = {"protocol": kind, "controller": controller.number, "cs_pins": []}
+                    bench.start().open_bus(FACTORY_DEVICE | settings | pins)
+                    tried += 1
+    assert tried > 100
+
+
+@pytest.mark.parametrize("has_site", [True, False])
+def test_app_answers_the_plant(bench, tmp_path, has_site):
+    board = bench.start()
+    board.root = str(bench.install(tmp_path) if has_site else tmp_path)
+    app = App(board)
+    uart = bench.chip.uarts[bench.wiring["uart"]]
+    while bench.chip.now_us < 1_200_000:
+        app.turn()
+    bench.chip.edges.clear()
+    asked_us = uart.hear(with_crc(bytes.fromhex("01 04 0000 0002")))
+    while bench.chip.now_us < asked_us + 100_000:
+        app.turn()
+    assert bytes(each.byte for each in uart.sent) == with_crc(bytes.fromhex("01 04 04 01020304"))
+    assert uart.sent[0].start_us - asked_us >= gap_us(uart)
+    assert 0 < bench.margins_us(uart)[1] < gap_us(uart)
+    assert len(bench.chip.uarts) == 1 + has_site
+
+
+@pytest.mark.parametrize("site_is_whole", [True, False])
+def test_outputs_alarm_whenever_nothing_is_measured(bench, tmp_path, site_is_whole):
+    def interrupt():
+        levels.append(bench.chip.levels[bench.wiring["outputs"][0]])
+        raise KeyboardInterrupt
+
+    board, levels = bench.start(), []
+    board.root = str(bench.install(tmp_path))
+    App(board)  # takes the site into service
+    if not site_is_whole:
+        (tmp_path / "site.tms").write_bytes(b"")
+    board = bench.start()
+    board.root = str(tmp_path)
+    bench.chip.at(300_000, interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        App(board).run()
+    assert levels == [site_is_whole]
+    assert bench.chip.levels[bench.wiring["outputs"][0]] == 0
+
+
+def test_board_compiles_for_its_own_processor(bench, tmp_path):
+    code = prepare(bench.site(tmp_path), bench.name, bench.description.architecture).code
+    assert {f"/boards/{bench.name}/board.mpy", "/ssd1306.mpy"} <= set(code)
+    assert not any("unix" in path for path in code)
+    # The third byte of an .mpy holds the architecture's number, if it has native code.
+    assert {content[2] >> 2 for content in code.values()} == {
+        0,
+        {"pico": 4, "esp32": 10}[bench.name],
+    }
+
+
+_WITH_THE_HEAP_LOCKED = """
+import sys, micropython
+class Part:
+    IN = OUT = PULL_UP = ONE_SHOT = 0
+    def __init__(self, *_, **__): pass
+    def value(self, level=0): return 0
+    def any(self): return 3
+    def readinto(self, buffer, count): return count
+    def write(self, frame, length): pass
+    def write_pulses(self, ticks, levels): pass
+    def txdone(self): return False
+    def deinit(self): pass
+    def init(self, mode, period, tick_hz, callback, hard): Part.callback = callback
+class Port:
+    Pin = UART = Timer = RMT = Part
+    idle = mem32 = None
+sys.modules["machine"] = sys.modules["esp32"] = Port
+from boards.{board}.board import {line} as Line
+pins = dict(controller=0, tx_pin=0, rx_pin=1, direction_pin=2)
+line = Line(pins | dict(baud=1200, parity="odd", stop_bits=2))
+frame, count = bytearray(256), 0
+Part.callback = lambda timer: None
+micropython.heap_lock()
+line.send(frame, 256)
+Part.callback(None)
+count = line.readinto(frame)
+micropython.heap_unlock()
+print(count)
+"""
+
+
+@pytest.mark.parametrize(("board", "line"), [("pico", "TimedLine"), ("esp32", "PulsedLine")])
+def test_line_allocates_nothing(board, line):
+    script = f"import sys; sys.path[:0] = ['{needs.ROOT}', '{needs.ROOT}/firmware']"
+    script += _WITH_THE_HEAP_LOCKED.format(board=board, line=line)
+    result = subprocess.run(
+        [*needs.micropython(), "-c", script], capture_output=True, text=True, check=False
+    )
+    assert result.stdout + result.stderr == "3\n"
