@@ -1,15 +1,21 @@
 import sys
 import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.cli.output import JsonOption, print_fields, print_json
+from tankmass_host.cli.panel_options import PANEL_LINE, ListenOption, opened
 from tankmass_host.cli.stopping import stop_request
 from tankmass_host.toolchain.interpreter import micropython_command
 
 app = typer.Typer()
+
+ReadTanks = Callable[[], list[dict[str, Any]]]
 
 _CYCLES_WITHOUT_TERMINAL = 3
 
@@ -19,17 +25,19 @@ def demo(
     cycles: Annotated[
         int | None, typer.Option(min=1, help="Stop after this many; away from a terminal, 3.")
     ] = None,
+    listen: ListenOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Run the example site, and show its tanks beside their true mass."""
+    """Run the example site, and show its tanks beside their true mass.
+
+    In a terminal it also serves the panel. Nothing is kept afterwards.
+    """
     stop = stop_request()
     micropython_command()
     from rich.console import Console, Group
     from rich.live import Live
 
     from tankmass_host.cli.tank_table import remarks, tank_table
-    from tankmass_host.device.client import Device
-    from tankmass_host.device.connection import Connection
     from tankmass_host.simulator.background import running
     from tankmass_host.simulator.realtime import Simulator
     from tankmass_host.site.compiled import compile_site
@@ -42,12 +50,13 @@ def demo(
         site = compile_site(write_example(Path(folder))[0])
     with (
         running(Simulator(site)) as simulator,
-        Connection.to(simulator.modbus.path) as connection,
+        _through_panel(simulator.modbus.path, listen, stop)
+        if live
+        else _directly(simulator.modbus.path) as read_tanks,
         Live(console=console, auto_refresh=False, transient=not live) as screen,
     ):
-        device = Device(connection)
         while left and not stop.is_set():
-            tanks = device.read_tanks()
+            tanks = read_tanks()
             truth = [tank.mass_kg for tank in simulator.plant.tanks]
             view = Group(tank_table(tanks, truth), remarks(tanks))
             if as_json:
@@ -58,3 +67,39 @@ def demo(
                 console.print(view)
             left -= 1
             stop.wait(1 if left else 0)
+
+
+@contextmanager
+def _directly(port: str) -> Iterator[ReadTanks]:
+    from tankmass_host.device.client import Device
+    from tankmass_host.device.connection import Connection
+
+    with Connection.to(port) as connection:
+        yield Device(connection).read_tanks
+
+
+@contextmanager
+def _through_panel(port: str, listen: str | None, stop: threading.Event) -> Iterator[ReadTanks]:
+    """A bus has one master, so the table shows what the panel has read."""
+    from tankmass_host.panel import server
+    from tankmass_host.panel.core import Panel
+    from tankmass_host.panel.documents import tank_document
+    from tankmass_host.panel.storage.registry import Place
+    from tankmass_host.panel.web.visit import Options
+
+    def read_tanks() -> list[dict[str, Any]]:
+        stale = {"flags": ["stale"], "conditions": []}
+        return [tank_document(view) | (stale if view.stale else {}) for view in panel.farm.views()]
+
+    with (
+        server.listen(listen) as listener,
+        tempfile.TemporaryDirectory() as folder,
+        opened(Path(folder, "panel.sqlite")) as database,
+    ):
+        panel = Panel(database, [Place(port, 1)], PANEL_LINE)
+        with panel.running(), server.serving(panel, listener, Options()) as at:
+            print_fields([("Panel", at.url), ("To sign in", str(at.setup_url))])
+            print("Ctrl-C stops it.\n", flush=True)
+            while all(view.stale for view in panel.farm.views()) and not stop.wait(0.1):
+                pass
+            yield read_tanks

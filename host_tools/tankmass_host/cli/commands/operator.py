@@ -1,0 +1,80 @@
+"""`tankmass operator`: who may change things in the panel."""
+
+import getpass
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.cli.panel_options import DatabaseOption, opened
+from tankmass_host.errors import RefusalError
+
+if TYPE_CHECKING:
+    from tankmass_host.panel.access.operators import Operators
+
+app = typer.Typer()
+group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(group, name="operator", help="Manage the panel's operators.")
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="As it is to stand on tickets.")]
+
+_MAX_LINE_BYTES = 4096
+
+
+@group.command()
+def add(name: Name, database: DatabaseOption = None, as_json: JsonOption = False) -> None:
+    """Add an operator. The password is asked for, or is the first line of standard input."""
+    with _operators(database, as_json, create=True) as operators:
+        operators.add(name, _password())
+
+
+@group.command()
+def password(name: Name, database: DatabaseOption = None, as_json: JsonOption = False) -> None:
+    """Set a new password, and sign the operator out everywhere."""
+    with _operators(database, as_json) as operators:
+        operators.set_password(operators.existing(name), _password())
+
+
+@group.command()
+def remove(name: Name, database: DatabaseOption = None, as_json: JsonOption = False) -> None:
+    """Remove an operator. What they did stays on record."""
+    with _operators(database, as_json) as operators:
+        operators.remove(name)
+
+
+@group.command("list")
+def list_all(database: DatabaseOption = None, as_json: JsonOption = False) -> None:
+    """List the operators."""
+    with _operators(database, as_json):
+        pass
+
+
+@contextmanager
+def _operators(path: Path | None, as_json: bool, create: bool = False) -> Iterator["Operators"]:
+    """Ends by printing who the operators now are."""
+    from tankmass_host.panel.access.operators import Operators
+
+    with opened(path, create=create) as database:
+        operators = Operators(database)
+        yield operators
+        names = operators.names()
+    if as_json:
+        print_json({"operators": names, "database": str(database.path)})
+    else:
+        print(f"Operators in {database.path}:", *names or ["none"], sep="\n  ")
+
+
+def _password() -> str:
+    if not sys.stdin.isatty():
+        try:
+            return sys.stdin.buffer.readline(_MAX_LINE_BYTES).decode("utf-8-sig").rstrip("\r\n")
+        except UnicodeDecodeError:
+            raise RefusalError("the password on standard input must be in UTF-8") from None
+    first = getpass.getpass("Password: ")
+    if getpass.getpass("Again: ") != first:
+        raise RefusalError("the two passwords differ")
+    return first

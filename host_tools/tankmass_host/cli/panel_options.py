@@ -1,0 +1,33 @@
+"""What the panel's commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankmass_host.device.line import LineSettings
+
+if TYPE_CHECKING:
+    from tankmass_host.panel.storage.database import Database
+
+# The next round is the retry, and a silent device mustn't hold up the others.
+PANEL_LINE = LineSettings(timeout_s=0.5, retries=0)
+
+DatabaseOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        envvar="TANKMASS_DATABASE",
+        help="The panel's SQLite file; else panel.sqlite in your user's data folder.",
+    ),
+]
+ListenOption = Annotated[
+    str | None,
+    typer.Option(metavar="HOST:PORT", help="Where to serve the pages; else 127.0.0.1:8080."),
+]
+
+
+def opened(path: Path | None, *, create: bool = True) -> "Database":
+    from tankmass_host.panel.storage.database import Database, default_path
+
+    return Database(path or default_path(), create=create)

@@ -1,0 +1,130 @@
+"""Operators, their passwords and their sessions."""
+
+import hashlib
+import secrets
+import sqlite3
+import threading
+import time
+import unicodedata
+from functools import cached_property
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.panel.refusal import WordedRefusalError
+from tankmass_host.panel.storage.database import Database
+
+MAX_NAME_CHARS = 64
+MIN_PASSWORD_CHARS = 8
+MAX_PASSWORD_CHARS = 256
+SESSION_S = 13 * 3600  # a shift and its handover
+
+
+class Operators:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._hasher = PasswordHasher()
+        self._one_hash = threading.Lock()  # each takes 64 MB
+
+    def names(self) -> list[str]:
+        return [row["name"] for row in self._database.rows("SELECT name FROM operators ORDER BY 1")]
+
+    def add(self, name: str, password: str, *, only_first: bool = False) -> str:
+        """Gives the name as it is stored."""
+        name = tidy(name)
+        if not (0 < len(name) <= MAX_NAME_CHARS and name.isprintable()):
+            raise WordedRefusalError(
+                "a name is 1 to {most} visible characters",
+                "имя должно содержать от 1 до {most} видимых символов",
+                most=MAX_NAME_CHARS,
+            )
+        password_hash = self._hash(password)
+        with self._database.writing() as connection:
+            if only_first and connection.execute("SELECT 1 FROM operators").fetchone():
+                raise WordedRefusalError(
+                    "the first operator exists already: sign in",
+                    "первый оператор уже создан: войдите под своим именем",
+                )
+            try:
+                connection.execute("INSERT INTO operators VALUES (?, ?)", (name, password_hash))
+            except sqlite3.IntegrityError:
+                raise RefusalError(
+                    f"{name} is an operator already: `tankmass operator password` sets a new one"
+                ) from None
+        return name
+
+    def set_password(self, name: str, password: str) -> None:
+        """This signs the operator out everywhere."""
+        name, password_hash = self.existing(name), self._hash(password)
+        with self._database.writing() as connection:
+            connection.execute(
+                "UPDATE operators SET password_hash = ? WHERE name = ?", (password_hash, name)
+            )
+            connection.execute("DELETE FROM sessions WHERE operator = ?", (name,))
+
+    def remove(self, name: str) -> None:
+        name = self.existing(name)
+        with self._database.writing() as connection:
+            connection.execute("DELETE FROM operators WHERE name = ?", (name,))
+
+    def existing(self, name: str) -> str:
+        names = self.names()
+        if tidy(name) not in names:
+            raise RefusalError(
+                f"no operator is named {name!r}; there are: {', '.join(names) or '—'}"
+            )
+        return tidy(name)
+
+    def verify(self, name: str, password: str) -> bool:
+        """It takes as long for a name that doesn't exist."""
+        rows = self._database.rows("SELECT password_hash FROM operators WHERE name = ?", tidy(name))
+        stored = rows[0]["password_hash"] if rows else self._decoy_hash
+        try:
+            with self._one_hash:
+                return self._hasher.verify(stored, unicodedata.normalize("NFC", password))
+        except (VerificationError, InvalidHashError):
+            return False
+
+    def open_session(self, name: str) -> str:
+        """The token for a cookie. Only its hash is stored, so a backup signs nobody in."""
+        token, now_s = secrets.token_urlsafe(32), int(time.time())
+        with self._database.writing() as connection:
+            connection.execute("DELETE FROM sessions WHERE expires <= ?", (now_s,))
+            connection.execute(
+                "INSERT INTO sessions VALUES (?, ?, ?)",
+                (_token_hash(token), tidy(name), now_s + SESSION_S),
+            )
+        return token
+
+    def signed_in(self, token: str) -> str | None:
+        query = "SELECT operator FROM sessions WHERE token_hash = ? AND expires > ?"
+        rows = self._database.rows(query, _token_hash(token), time.time()) if token else []
+        return rows[0]["operator"] if rows else None
+
+    def close_session(self, token: str) -> None:
+        with self._database.writing() as connection:
+            connection.execute("DELETE FROM sessions WHERE token_hash = ?", (_token_hash(token),))
+
+    @cached_property
+    def _decoy_hash(self) -> str:
+        return self._hash(secrets.token_urlsafe())
+
+    def _hash(self, password: str) -> str:
+        if not MIN_PASSWORD_CHARS <= len(password) <= MAX_PASSWORD_CHARS:
+            raise WordedRefusalError(
+                "a password has {least} to {most} characters",
+                "пароль должен содержать от {least} до {most} символов",
+                least=MIN_PASSWORD_CHARS,
+                most=MAX_PASSWORD_CHARS,
+            )
+        with self._one_hash:
+            return self._hasher.hash(unicodedata.normalize("NFC", password))
+
+
+def tidy(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
+def _token_hash(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

@@ -1,0 +1,116 @@
+"""Tanks, devices and tickets as JSON: the same for the API and for MQTT."""
+
+import time
+
+from tankmass.modbus import register_map
+from tankmass_host.device.values import Values
+from tankmass_host.panel.farm import DeviceState, Farm, TankView, totals
+from tankmass_host.panel.storage.archive import Archived
+from tankmass_host.panel.storage.tickets import Ticket
+
+# Each is null while it is invalid or stale.
+MEASURED = tuple(name for name, *_, counts_per_unit in register_map.TANK_VALUES if counts_per_unit)
+_OTHERS = (
+    "cycle",
+    "flags",
+    "conditions",
+    "alarms",
+    "unacknowledged",
+    "transfer",
+    "transfer_number",
+    "transfer_announced",
+)
+_OUTCOME = (
+    "direction",
+    "announced",
+    "gross_kg",
+    "net_kg",
+    "error_pct",
+    "allowed_error_pct",
+    "verdict",
+)
+_ABOUT = (
+    "firmware_version",
+    "flags",
+    "uptime_s",
+    "changes",
+    "journal_number",
+    *register_map.DEVICE_CHECKSUMS,
+)
+
+
+def tank_document(view: TankView) -> Values:
+    tank = view.tank
+    temps_c = view.values.get("temps_c")
+    return {
+        "id": tank.id,
+        "name": tank.name,
+        "product": tank.product,
+        "device": tank.device.id,
+        "number": tank.number,
+        "quality": view.quality,
+        "time": view.live_time and round(view.live_time, 1),
+        **{name: view.values.get(name) for name in (*MEASURED, *_OTHERS)},
+        "remaining_s": view.remaining_s(),
+        "temps_c": temps_c and temps_c[: len(tank.settings["sources"]["temps"])],
+    }
+
+
+def farm_document(farm: Farm) -> Values:
+    views = farm.views()
+    return {
+        "time": round(time.time(), 1),
+        "tanks": [tank_document(view) for view in views],
+        "totals": [
+            {
+                "product": total.product,
+                "gross_kg": total.gross_kg,
+                "net_kg": total.net_kg,
+                "missing": [tank.id for tank in total.missing],
+            }
+            for total in totals(views)
+        ],
+        "unknown_devices": [str(device.place) for device in farm.unknown_devices()],
+    }
+
+
+def device_document(device: DeviceState) -> Values:
+    about = device.about if device.about and device.answers() else {}
+    return {
+        "id": device.id,
+        "name": device.name,
+        "port": device.place.port,
+        "address": device.place.address,
+        "answers": device.answers(),
+        "problem": device.silence or device.trouble,
+        "tanks": [tank.id for tank in device.tanks],
+        **{name: about.get(name) for name in _ABOUT},
+    }
+
+
+def ticket_document(ticket: Ticket) -> Values:
+    return {
+        "id": ticket.id,
+        "tank": ticket.tank,
+        "name": ticket.name,
+        "transfer": ticket.transfer,
+        "opened": ticket.end_time("opening"),
+        "closed": ticket.end_time("closing"),
+        "intact": ticket.entry.intact,
+        **{key: ticket.record.get(key) for key in _OUTCOME},
+        "digest": ticket.entry.digest,
+    }
+
+
+def entry_document(archived: Archived) -> Values:
+    entry = archived.entry
+    return {
+        "id": archived.id,
+        "device": archived.device,
+        "journal": archived.journal,
+        "tank": archived.tank,
+        "number": entry.number,
+        "intact": entry.intact,
+        "digest": entry.digest,
+        "fields": entry.fields,
+    }

@@ -1,0 +1,174 @@
+"""The changes that an operator makes. Each is recorded by name, sent, and read back."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+from tankmass.modbus import protocol
+from tankmass_host.device.connection import DeviceRefusalError, NoAnswerError
+from tankmass_host.device.values import Values
+from tankmass_host.errors import RefusalError
+from tankmass_host.panel.farm import DeviceState, Tank
+from tankmass_host.panel.polling.station import Station
+from tankmass_host.panel.refusal import WordedRefusalError
+from tankmass_host.panel.storage.actions import Actions
+
+T = TypeVar("T")
+
+_TRIES = 3  # every command may be repeated without harm
+_REFUSALS = {
+    protocol.ILLEGAL_FUNCTION: (
+        "the device refused: it is sealed, or set to be read-only",
+        "прибор отклонил запись: он опломбирован или доступен только для чтения",
+    ),
+    protocol.ILLEGAL_VALUE: ("the device refused the value", "прибор не принял значение"),
+    protocol.DEVICE_FAILURE: (
+        "the device can't write to its flash: call the engineer",
+        "прибор не может записать в память: вызовите инженера",
+    ),
+    protocol.DEVICE_BUSY: (
+        "the device has had too many changes: try again in three minutes",
+        "слишком много изменений подряд: повторите через три минуты",
+    ),
+}
+UNREACHABLE = (
+    "the device doesn't answer, so nothing was changed",
+    "прибор не отвечает, ничего не изменено",
+)
+_UNCONFIRMED = (
+    "the device didn't confirm the change: look at the tank before you repeat it",
+    "прибор не подтвердил изменение: проверьте состояние резервуара, прежде чем повторять",
+)
+
+
+@dataclass(frozen=True)
+class Operations:
+    """One operator's. Each method gives the id of its recorded action."""
+
+    operator: str
+    stations: Sequence[Station]
+    actions: Actions
+
+    def enter(
+        self,
+        tank: Tank,
+        kind: str,
+        entries: dict[str, float],
+        note: str,
+        found: Values | None = None,
+    ) -> int:
+        """`found` is what else goes on record, such as a tape's readings."""
+        with self._reaching(tank.device, tank) as station:
+            with self._recorded(tank.device, tank, kind, (found or {}) | entries, note) as action:
+                tank.entries = _insist(lambda: station.device.enter(tank.number, **entries))
+            return action
+
+    def record(self, tank: Tank, kind: str, found: Values, note: str) -> int:
+        """Something that changes nothing in the device."""
+        with self._recorded(tank.device, tank, kind, found, note) as action:
+            return action
+
+    def open_transfer(
+        self, tank: Tank, direction: Literal["receipt", "delivery"], note: str
+    ) -> int:
+        with self._reaching(tank.device, tank) as station:
+            if _read(station, tank)["transfer_announced"]:
+                raise WordedRefusalError(
+                    "a transfer is open already: close it first",
+                    "операция уже начата: сначала завершите её",
+                )
+            details = {"direction": direction}
+            with self._recorded(tank.device, tank, "open_transfer", details, note) as action:
+                _insist(lambda: station.device.open_transfer(tank.number, direction))
+                values = _read(station, tank)
+                if (values["transfer"], values["transfer_announced"]) != (direction, True):
+                    raise NoAnswerError
+                self._link(action, tank, values["transfer_number"])
+            return action
+
+    def close_transfer(self, tank: Tank, transfer: int, note: str) -> int:
+        """`transfer` is the one that the operator saw, which may have ended since."""
+        with self._reaching(tank.device, tank) as station:
+            values = _read(station, tank)
+            if values["transfer_number"] != transfer:
+                raise WordedRefusalError(
+                    "transfer {number} is no longer open",
+                    "операция {number} уже завершена",
+                    number=transfer,
+                )
+            details = {"direction": values["transfer"]}
+            with self._recorded(tank.device, tank, "close_transfer", details, note) as action:
+                self._link(action, tank, transfer)
+                _insist(lambda: station.device.close_transfer(tank.number))
+                if _read(station, tank)["transfer_number"] == transfer:
+                    raise NoAnswerError
+            return action
+
+    def acknowledge(self, tank: Tank, alarms: list[str]) -> int:
+        with self._reaching(tank.device, tank) as station:
+            with self._recorded(tank.device, tank, "acknowledge", {"alarms": alarms}) as action:
+                _insist(lambda: station.device.acknowledge(tank.number, alarms))
+                if set(alarms) & set(_read(station, tank)["unacknowledged"] or ()):
+                    raise NoAnswerError
+            return action
+
+    def set_clock(self, device: DeviceState) -> int:
+        with self._reaching(device, None) as station:
+            with self._recorded(device, None, "set_clock", {}) as action:
+                _insist(lambda: station.device.set_clock(round(time.time())))
+            return action
+
+    @contextmanager
+    def _reaching(self, device: DeviceState, tank: Tank | None) -> Iterator[Station]:
+        """Holds the bus, having made sure that the tank's number still means this tank."""
+        station = next(each for each in self.stations if each.state is device)
+        if not device.answers():
+            raise WordedRefusalError(*UNREACHABLE)
+        with station.connection.turn:
+            try:
+                _insist(station.read_about)
+                if not device.confirmed or (tank and tank not in device.tanks):
+                    raise NoAnswerError
+                yield station
+            except NoAnswerError as error:
+                raise WordedRefusalError(*UNREACHABLE) from error
+            finally:
+                station.expect_change()
+
+    @contextmanager
+    def _recorded(
+        self, device: DeviceState, tank: Tank | None, kind: str, details: Values, note: str = ""
+    ) -> Iterator[int]:
+        assert device.id is not None
+        tank_id = tank.id if tank else None
+        action = self.actions.begin(self.operator, device.id, tank_id, kind, details, note)
+        try:
+            yield action
+        except DeviceRefusalError as error:
+            self.actions.finish(action, "refused")
+            words = _REFUSALS.get(error.code, _REFUSALS[protocol.ILLEGAL_VALUE])
+            raise WordedRefusalError(*words) from error
+        except RefusalError as error:
+            raise WordedRefusalError(*_UNCONFIRMED) from error
+        self.actions.finish(action, "done")
+
+    def _link(self, action: int, tank: Tank, transfer: int) -> None:
+        if tank.device.journal is not None:
+            self.actions.link(action, tank.device.journal, transfer)
+
+
+def _read(station: Station, tank: Tank) -> Values:
+    values = _insist(lambda: station.device.read_tank(tank.number, brief=True))
+    tank.take(values)
+    return values
+
+
+def _insist(ask: Callable[[], T]) -> T:
+    for _ in range(_TRIES - 1):
+        try:
+            return ask()
+        except NoAnswerError:
+            pass
+    return ask()

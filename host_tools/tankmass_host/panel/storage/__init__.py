@@ -1,0 +1,1 @@
+"""The panel's SQLite file. docs/formats/database.md describes it."""

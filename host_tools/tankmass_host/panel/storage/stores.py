@@ -1,0 +1,17 @@
+"""The parts of one database."""
+
+from tankmass_host.panel.storage.actions import Actions
+from tankmass_host.panel.storage.archive import Archive
+from tankmass_host.panel.storage.database import Database
+from tankmass_host.panel.storage.history import History
+from tankmass_host.panel.storage.registry import Registry
+from tankmass_host.panel.storage.tickets import Tickets
+
+
+class Stores:
+    def __init__(self, database: Database) -> None:
+        self.registry = Registry(database)
+        self.history = History(database)
+        self.archive = Archive(database)
+        self.tickets = Tickets(database)
+        self.actions = Actions(database)

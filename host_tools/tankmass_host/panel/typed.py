@@ -1,0 +1,115 @@
+"""What an operator types into a form."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from tankmass.inventory.method import load_correction
+from tankmass.metrology.correction import OutOfRangeError
+from tankmass.modbus import register_map
+from tankmass_host.calculations.corrections import without_glass
+from tankmass_host.panel.farm import Tank
+from tankmass_host.panel.refusal import WordedRefusalError
+from tankmass_host.reports.language import Remark
+from tankmass_host.sheets.numbers import parse_number
+
+Form = Mapping[str, str]
+
+MAX_NOTE_CHARS = 300
+LABELS = {
+    "density_kg_m3": Remark("Density, kg/m³", "Плотность, кг/м³"),
+    "density_at_c": Remark("Measured at, °C", "При температуре, °C"),
+    "water_pct": Remark("Water, %", "Вода, %"),
+    "solids_pct": Remark("Solids, %", "Мех. примеси, %"),
+    "salts_mg_l": Remark("Salts, mg/L", "Соли, мг/дм³"),
+    "level_offset_mm": Remark("Level's offset, mm", "Поправка к уровню, мм"),
+    "water_offset_mm": Remark("Water's offset, mm", "Поправка к уровню воды, мм"),
+    "base_height_mm": Remark("Certified base height, mm", "Базовая высота по таблице, мм"),
+    "measured_base_mm": Remark("Measured base height, mm", "Базовая высота по замеру, мм"),
+    "readings_mm": Remark("Tape's readings, mm", "Отсчёты по рулетке, мм"),
+    "water_readings_mm": Remark("Water's marks, mm", "Отсчёты по водочувствительной пасте, мм"),
+    "shown_level_mm": Remark("Level shown, mm", "Уровень по уровнемеру, мм"),
+    "shown_water_mm": Remark("Water shown, mm", "Вода по уровнемеру, мм"),
+    "level_mm": Remark("Level by tape, mm", "Уровень по рулетке, мм"),
+    "water_mm": Remark("Water by tape, mm", "Вода по рулетке, мм"),
+}
+_RANGES = {
+    name: (lowest / counts_per_unit, highest / counts_per_unit)
+    for name, _, _, counts_per_unit, lowest, highest, _ in register_map.TANK_ENTRIES
+}
+_DECIMALS = {entry[0]: len(str(entry[3])) - 1 for entry in register_map.TANK_ENTRIES}
+_BALLAST = ("water_pct", "solids_pct", "salts_mg_l")
+_HYDROMETERS = {"15": 15, "20": 20}
+
+
+def number(text: str, name: str) -> float:
+    """A comma is a decimal mark, as a point is. Only spaces group digits."""
+    value: Decimal | None = None
+    if text.count(",") + text.count(".") <= 1:
+        value = parse_number(text.replace(",", "."), ".")
+    if value is None:
+        raise WordedRefusalError(
+            "“{label}” needs a number", "в поле «{label}» нужно число", label=LABELS[name]
+        )
+    return float(value)
+
+
+def within(value: float, name: str, lowest: float, highest: float) -> float:
+    if not lowest <= value <= highest:
+        raise WordedRefusalError(
+            "“{label}” is {value}, and must be from {lowest} to {highest}",
+            "«{label}»: {value}, а допустимо от {lowest} до {highest}",
+            label=LABELS[name],
+            value=value,
+            lowest=lowest,
+            highest=highest,
+        )
+    return value
+
+
+def entry(value: float, name: str) -> float:
+    """As the device will store it."""
+    return round(within(value, name, *_RANGES[name]), _DECIMALS[name])
+
+
+def note(form: Form) -> str:
+    text = " ".join(form.get("note", "").split())
+    if len(text) > MAX_NOTE_CHARS:
+        raise WordedRefusalError(
+            "a note has at most {most} characters",
+            "в примечании не может быть больше {most} символов",
+            most=MAX_NOTE_CHARS,
+        )
+    return "".join(character for character in text if character.isprintable())
+
+
+def ballast(form: Form) -> dict[str, float]:
+    return {name: entry(number(form.get(name, ""), name), name) for name in _BALLAST}
+
+
+def density(form: Form, tank: Tank) -> dict[str, float]:
+    """The device makes the same check, but can't say what its range is."""
+    method = tank.settings["method"]
+    typed = number(form.get("density_kg_m3", ""), "density_kg_m3")
+    at_c = entry(number(form.get("density_at_c", ""), "density_at_c"), "density_at_c")
+    hydrometer = _HYDROMETERS.get(form.get("hydrometer", ""))
+    standard = "gost" if method["correction"] == "gost_r50" else "api-2004"
+    density_mg_m3 = without_glass(round(1e6 * typed), at_c, hydrometer, standard)
+    try:
+        correction = load_correction(method["correction"], tank.product)
+        correction.identify(density_mg_m3, round(1e6 * at_c))
+    except OutOfRangeError as error:
+        quantity, lowest, highest = error.args
+        if quantity == "temperature":
+            within(at_c, "density_at_c", lowest, round(highest, 1))
+        raise WordedRefusalError(
+            "a density of {typed} kg/m³ at {at_c} °C is implausible: this product's range is "
+            "{lowest} to {highest} kg/m³ at {reference}",
+            "плотность {typed} кг/м³ при {at_c} °C неправдоподобна: для этого продукта допустимо "
+            "от {lowest} до {highest} кг/м³ при {reference}",
+            typed=typed,
+            at_c=at_c,
+            lowest=round(lowest, 1),
+            highest=round(highest, 1),
+            reference="60 °F" if method["correction"].startswith("api") else "15 °C",
+        ) from error
+    return {"density_kg_m3": entry(density_mg_m3 / 1e6, "density_kg_m3"), "density_at_c": at_c}

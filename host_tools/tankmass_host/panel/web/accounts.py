@@ -1,0 +1,100 @@
+"""Signing in and out, the first operator, and a visitor's language and theme."""
+
+import hmac
+from typing import Literal
+
+from fastapi import APIRouter, Response
+
+from tankmass_host.panel.access.operators import SESSION_S
+from tankmass_host.panel.refusal import WordedRefusalError
+from tankmass_host.panel.web.visit import Anyone, Operator, Visit, local_path, redirect
+from tankmass_host.reports.language import Language
+
+router = APIRouter()
+
+_PREFERENCE_S = 400 * 86_400  # the longest that browsers allow
+
+
+class WrongPasswordError(WordedRefusalError):
+    status = 401
+
+
+class WrongKeyError(WordedRefusalError):
+    status = 403
+
+
+@router.get("/sign-in")
+def sign_in_page(visit: Anyone) -> Response:
+    return _sign_in_page(visit, visit.request.query_params.get("next", "/"))
+
+
+@router.post("/sign-in")
+def sign_in(visit: Anyone) -> Response:
+    name = visit.form.get("name", "")
+    try:
+        if not visit.password_holds(name, visit.form.get("password", "")):
+            raise WrongPasswordError("wrong name or password", "неверное имя или пароль")
+    except WordedRefusalError as error:
+        return _sign_in_page(visit, visit.here(), error.status, refusal=error.remark)
+    return _signed_in(visit, name, visit.here())
+
+
+@router.post("/sign-out")
+def sign_out(visit: Operator) -> Response:
+    visit.panel.operators.close_session(visit.session)
+    response = redirect(visit.here())
+    response.delete_cookie(visit.session_cookie)
+    return response
+
+
+@router.get("/setup")
+def setup_page(visit: Anyone, key: str = "") -> Response:
+    if visit.panel.operators.names():
+        return redirect("/sign-in")
+    _check_key(visit, key)
+    return visit.page("setup.html", key=key)
+
+
+@router.post("/setup")
+def setup(visit: Anyone) -> Response:
+    key, password = visit.form.get("key", ""), visit.form.get("password", "")
+    _check_key(visit, key)
+    try:
+        if password != visit.form.get("again"):
+            raise WordedRefusalError("the two passwords differ", "пароли не совпадают")
+        name = visit.panel.operators.add(visit.form.get("name", ""), password, only_first=True)
+    except WordedRefusalError as error:
+        return visit.page("setup.html", error.status, key=key, refusal=error.remark)
+    return _signed_in(visit, name, "/")
+
+
+@router.get("/prefer")
+def prefer(
+    visit: Anyone, language: Language | None = None, theme: Literal["light", "dark"] | None = None
+) -> Response:
+    response = redirect(visit.request.query_params.get("next", "/"))
+    for name, value in (("language", language), ("theme", theme)):
+        if value:
+            response.set_cookie(f"tankmass_{name}", value, _PREFERENCE_S)
+    return response
+
+
+def _sign_in_page(visit: Visit, back: str, status: int = 200, **more: object) -> Response:
+    nobody = not visit.panel.operators.names()
+    return visit.page("sign_in.html", status, back=local_path(back), nobody=nobody, **more)
+
+
+def _check_key(visit: Visit, key: str) -> None:
+    if not hmac.compare_digest(key.encode(), visit.options.setup_key.encode()):
+        raise WrongKeyError(
+            "use the link that the panel printed when it started",
+            "откройте ссылку, которую панель вывела при запуске",
+        )
+
+
+def _signed_in(visit: Visit, name: str, back: str) -> Response:
+    response = redirect(back)
+    token = visit.panel.operators.open_session(name)
+    secure = visit.request.url.scheme == "https"
+    response.set_cookie(visit.session_cookie, token, SESSION_S, secure=secure, httponly=True)
+    return response

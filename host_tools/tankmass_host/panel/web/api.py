@@ -1,0 +1,95 @@
+"""The JSON API and the metrics. Both only read. docs/panel.md describes them."""
+
+import base64
+import time
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+from fastapi.responses import JSONResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from starlette.exceptions import HTTPException
+
+from tankmass_host.panel import documents
+from tankmass_host.panel.balance import MASSES, balance
+from tankmass_host.panel.metrics import FarmCollector
+from tankmass_host.panel.storage.history import SPANS
+from tankmass_host.panel.web.record_pages import Day, Shift, chosen_period
+from tankmass_host.panel.web.visit import Anyone, Id, Number, Visit
+
+router = APIRouter()
+
+PREFIXES = ("/api/", "/metrics")
+_MOST_ITEMS = 1000
+
+Limit = Annotated[int, Query(ge=1, le=_MOST_ITEMS)]
+
+
+def _client(visit: Anyone) -> Visit:
+    """Where reading needs an operator, a program gives a name and a password as HTTP Basic."""
+    if not visit.may_read():
+        scheme, _, encoded = visit.request.headers.get("authorization", "").partition(" ")
+        try:
+            name, password = base64.b64decode(encoded).decode().split(":", 1)
+        except ValueError:
+            scheme = ""
+        if scheme.lower() != "basic" or not visit.password_holds(name, password):
+            challenge = {"WWW-Authenticate": 'Basic realm="tankmass", charset="UTF-8"'}
+            raise HTTPException(401, "give an operator's name and password", challenge)
+        visit.operator = name
+    return visit
+
+
+Client = Annotated[Visit, Depends(_client)]
+
+
+@router.get("/metrics")
+def metrics(visit: Client) -> Response:
+    collector = FarmCollector(visit.panel.farm, visit.panel.stores.archive)
+    return Response(generate_latest(collector), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get("/api/v1/tanks")
+def tanks(visit: Client) -> Response:
+    return JSONResponse(documents.farm_document(visit.panel.farm))
+
+
+@router.get("/api/v1/tanks/{tank_id}")
+def tank(visit: Client, tank_id: Id) -> Response:
+    view = visit.view(tank_id)
+    entries = None if view.stale else view.tank.entries
+    return JSONResponse(documents.tank_document(view) | {"entries": entries})
+
+
+@router.get("/api/v1/tanks/{tank_id}/trend")
+def trend(visit: Client, tank_id: Id, span: str = "day") -> Response:
+    if span not in SPANS:
+        raise HTTPException(400, f"span is one of {', '.join(SPANS)}")
+    return JSONResponse(visit.panel.stores.history.trend(visit.tank(tank_id).id, span, time.time()))
+
+
+@router.get("/api/v1/devices")
+def devices(visit: Client) -> Response:
+    return JSONResponse({"devices": list(map(documents.device_document, visit.panel.farm.devices))})
+
+
+@router.get("/api/v1/tickets")
+def tickets(visit: Client, after: Number = 0, limit: Limit = 100) -> Response:
+    found = visit.panel.stores.tickets.after(after, limit)
+    return JSONResponse({"tickets": list(map(documents.ticket_document, found))})
+
+
+@router.get("/api/v1/journal")
+def journal(visit: Client, after: Number = 0, limit: Limit = 100) -> Response:
+    found = visit.panel.stores.archive.after(after, limit)
+    return JSONResponse({"entries": list(map(documents.entry_document, found))})
+
+
+@router.get("/api/v1/balance")
+def balance_document(visit: Client, day: Day = None, shift: Shift = 0) -> Response:
+    period = chosen_period(visit, day, shift)[1][shift]
+    keys = ("tank", "name", "product", *MASSES, "transfers")
+    lines = [
+        {key: getattr(line, key) for key in keys} | {"remarks": sorted(line.remarks)}
+        for line in balance(period, visit.views, visit.panel.stores, time.time())
+    ]
+    return JSONResponse({"start": period.start, "end": period.end, "lines": lines})

@@ -1,0 +1,75 @@
+"""The application: its routes, its static files and what it does with a refusal."""
+
+import importlib.util
+import sqlite3
+from pathlib import Path
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, RedirectResponse
+from starlette.exceptions import HTTPException
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.staticfiles import StaticFiles
+
+from tankmass_host.panel.access.attempts import Attempts
+from tankmass_host.panel.core import Panel
+from tankmass_host.panel.refusal import WordedRefusalError
+from tankmass_host.panel.web import accounts, api, changes, farm_pages, record_pages
+from tankmass_host.panel.web.guard import Guard
+from tankmass_host.panel.web.rendering import environment
+from tankmass_host.panel.web.visit import Options, SignInNeededError, Visit
+from tankmass_host.reports.language import Language, Remark
+
+_NOT_FOUND = Remark("there is no such page", "такой страницы нет")
+_NOT_VALID = Remark(
+    "“{name}” in the address is not valid", "недопустимое значение «{name}» в адресе"
+)
+_NOT_STORED = Remark(
+    "the panel can't use its database: {why}", "панель не может работать с базой данных: {why}"
+)
+
+
+def build_app(panel: Panel, options: Options) -> FastAPI:
+    for language in Language:
+        environment(language)
+    app = FastAPI(openapi_url=None)
+    app.state.panel, app.state.options, app.state.attempts = panel, options, Attempts()
+    for module in (farm_pages, record_pages, changes, accounts, api):
+        app.include_router(module.router)
+    app.mount("/static/uplot", StaticFiles(directory=_uplot_folder()))
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.add_exception_handler(SignInNeededError, _ask_to_sign_in)
+    for refusal in (HTTPException, RequestValidationError, WordedRefusalError, sqlite3.Error):
+        app.add_exception_handler(refusal, _refuse)
+    if not options.loopback_only:
+        app.add_middleware(GZipMiddleware, compresslevel=1)
+    app.add_middleware(Guard, options=options)
+    return app
+
+
+def _uplot_folder() -> Path:
+    """Found without importing the package, which would load NumPy."""
+    spec = importlib.util.find_spec("uplot")
+    assert spec
+    assert spec.origin
+    return Path(spec.origin).with_name("static")
+
+
+def _ask_to_sign_in(request: Request, _: Exception) -> Response:
+    return RedirectResponse(Visit(request).sign_in_link(), 303)
+
+
+def _refuse(request: Request, error: Exception) -> Response:
+    headers = None
+    if isinstance(error, HTTPException):
+        status, headers = error.status_code, error.headers
+        remark = _NOT_FOUND if status == 404 else Remark(error.detail, error.detail)
+    elif isinstance(error, RequestValidationError):
+        status, remark = 400, _NOT_VALID.fill(name=error.errors()[0]["loc"][-1])
+    elif isinstance(error, WordedRefusalError):
+        status, remark = error.status, error.remark
+    else:
+        status, remark = 503, _NOT_STORED.fill(why=error)
+    if request.url.path.startswith(api.PREFIXES):
+        return JSONResponse({"error": remark.english}, status, headers)
+    return Visit(request).page("refused.html", status, refusal=remark)

@@ -1,0 +1,73 @@
+"""The pages of the present: the farm, a tank, the alarms and the devices."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Response
+
+from tankmass.inventory import alarms as alarm_bits
+from tankmass_host.bits import bit_names
+from tankmass_host.panel.farm import totals
+from tankmass_host.panel.storage.archive import Selection
+from tankmass_host.panel.storage.history import SPANS
+from tankmass_host.panel.tape_check import READINGS
+from tankmass_host.panel.web.visit import Id, Number, Reader, Visit
+from tankmass_host.panel.working import working
+
+router = APIRouter()
+
+_RECENT = 6
+_RECENT_ALARMS = 30
+_ALARM_ORDER = {name: bit for bit, name in bit_names(alarm_bits).items()}
+
+
+@router.get("/")
+def farm(visit: Reader, view: Literal["cards", "table"] = "cards", product: str = "") -> Response:
+    shown = [each for each in visit.views if product in ("", each.tank.product)]
+    return visit.page(
+        "farm.html", shown=shown, totals=totals(visit.views), layout=view, product=product
+    )
+
+
+@router.get("/pulse")
+def pulse(visit: Reader) -> Response:
+    """The live parts of a page that has no live numbers of its own."""
+    return visit.page("frame.html")
+
+
+@router.get("/tanks/{tank_id}")
+def tank(visit: Reader, tank_id: Id, done: Number = 0) -> Response:
+    return tank_page(visit, tank_id, done=done)
+
+
+def tank_page(
+    visit: Visit, tank_id: int, status: int = 200, done: int = 0, **more: object
+) -> Response:
+    view, stores = visit.view(tank_id), visit.panel.stores
+    actions = stores.actions.latest(_RECENT, tank_id)
+    return visit.page(
+        "tank.html",
+        status,
+        view=view,
+        working=working(view),
+        tickets=stores.tickets.closed_in(Selection(tank=tank_id), _RECENT),
+        actions=actions,
+        done=next((action for action in actions if action.id == done), None),
+        spans=SPANS,
+        readings=range(READINGS),
+        **more,
+    )
+
+
+@router.get("/alarms")
+def alarms(visit: Reader) -> Response:
+    present = [(view, name) for view in visit.views for name in view.all_alarms()]
+    present.sort(
+        key=lambda pair: (pair[1] not in pair[0].unacknowledged, _ALARM_ORDER.get(pair[1], 0))
+    )
+    history = visit.panel.stores.archive.entries(Selection(kinds=("alarm",)), _RECENT_ALARMS)
+    return visit.page("alarms.html", present=present, history=history)
+
+
+@router.get("/devices")
+def devices(visit: Reader) -> Response:
+    return visit.page("devices.html", chains=visit.panel.stores.archive.chains())

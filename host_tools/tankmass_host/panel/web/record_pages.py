@@ -1,0 +1,156 @@
+"""The pages of the past: transfers and their tickets, balances, and the journal."""
+
+import datetime
+import time
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Query, Response
+from starlette.exceptions import HTTPException
+
+from tankmass_host.calculations.result import ABOVE, WITHIN
+from tankmass_host.errors import RefusalError
+from tankmass_host.journal import export
+from tankmass_host.journal.recompute import ENDS, recompute
+from tankmass_host.journal.units import engineering
+from tankmass_host.panel.balance import Period, balance, periods
+from tankmass_host.panel.storage.archive import Selection
+from tankmass_host.panel.storage.tickets import Ticket
+from tankmass_host.panel.web import sheets
+from tankmass_host.panel.web.sheets import MAX_ROWS, Suffix
+from tankmass_host.panel.web.visit import Id, Number, Reader, Visit
+
+router = APIRouter()
+
+PAGE_ROWS = 100
+KINDS = {
+    "transfers": ("transfer", "transfer_opened"),
+    "alarms": ("alarm",),
+    "entries": ("entries",),
+    "settings": ("settings", "site", "refused_site", "tank", "seal", "clock"),
+    "faults": ("start", "damage", "task_failed"),
+}
+_EARLIEST, _LATEST = datetime.date(2000, 1, 1), datetime.date(2100, 1, 1)
+
+Day = Annotated[datetime.date | None, Query(ge=_EARLIEST, le=_LATEST)]
+Page = Annotated[int, Query(ge=1, le=100_000)]
+Shift = Annotated[int, Query(ge=0, le=24)]
+
+
+def _selection(
+    since: Annotated[Literal[""] | Day, Query()] = "",
+    until: Annotated[Literal[""] | Day, Query()] = "",
+    tank: Number = 0,
+    kind: str = "",
+) -> Selection:
+    """Both days count."""
+    start = periods(since, [0])[0].start if since else Selection.start
+    end = periods(until, [0])[0].end if until else Selection.end
+    return Selection(start, end, tank or None, KINDS.get(kind, ()))
+
+
+Chosen = Annotated[Selection, Depends(_selection)]
+
+
+@router.get("/transfers")
+def transfers(visit: Reader, chosen: Chosen, page: Page = 1) -> Response:
+    tickets = visit.panel.stores.tickets.closed_in(chosen, PAGE_ROWS + 1, (page - 1) * PAGE_ROWS)
+    more = len(tickets) > PAGE_ROWS
+    return visit.page("transfers.html", tickets=tickets[:PAGE_ROWS], page=page, more=more)
+
+
+@router.get("/transfers.{suffix}")
+def transfers_sheet(visit: Reader, chosen: Chosen, suffix: Suffix) -> Response:
+    return sheets.tickets(visit, visit.panel.stores.tickets.closed_in(chosen, MAX_ROWS + 1), suffix)
+
+
+@router.get("/tickets/{ticket_id}")
+def ticket(visit: Reader, ticket_id: Id) -> Response:
+    stores = visit.panel.stores
+    found = stores.tickets.get(ticket_id)
+    if found is None:
+        raise HTTPException(404)
+    ends = [export.end_values(found.record.get(name)) for name in ENDS]
+    return visit.page(
+        "ticket.html",
+        ticket=found,
+        ends=ends,
+        within_limit=WITHIN,
+        above_limit=ABOVE,
+        engineering=engineering,
+        flags=[found.end_flags(name) for name in ENDS],
+        agrees=_recomputation_agrees(visit, found),
+        actions=stores.actions.of_transfer(found.journal, found.transfer or 0),
+    )
+
+
+def _recomputation_agrees(visit: Visit, found: Ticket) -> bool | None:
+    """None if the record can't be computed again, as when its table was never read."""
+    table = visit.panel.stores.registry.file(str(found.record.get("table")))
+    try:
+        return recompute(found.entry, table).agrees if table else None
+    except RefusalError:
+        return None
+
+
+def chosen_period(
+    visit: Visit, day: datetime.date | None, shift: int
+) -> tuple[datetime.date, list[Period]]:
+    """The day and its periods, of which `shift` must be one: 0 is the whole day."""
+    day = day or datetime.date.today()
+    offered = periods(day, visit.options.shift_hours)
+    if shift >= len(offered):
+        raise HTTPException(404)
+    return day, offered
+
+
+@router.get("/balance")
+def balance_page(
+    visit: Reader, day: Annotated[Literal[""] | Day, Query()] = "", shift: Shift = 0
+) -> Response:
+    date, offered = chosen_period(visit, day or None, shift)
+    lines = balance(offered[shift], visit.views, visit.panel.stores, time.time())
+    days = [date + datetime.timedelta(step) for step in (-1, 0, 1)]
+    return visit.page(
+        "balance.html", lines=lines, days=days, offered=offered, shift=shift, remarks=sheets.REMARKS
+    )
+
+
+@router.get("/balance.{suffix}")
+def balance_sheet(visit: Reader, suffix: Suffix, day: Day = None, shift: Shift = 0) -> Response:
+    period = chosen_period(visit, day, shift)[1][shift]
+    lines = balance(period, visit.views, visit.panel.stores, time.time())
+    return sheets.balance(visit, period, lines, suffix)
+
+
+@router.get("/journal")
+def journal(visit: Reader, chosen: Chosen, page: Page = 1) -> Response:
+    archive = visit.panel.stores.archive
+    entries = archive.entries(chosen, PAGE_ROWS + 1, (page - 1) * PAGE_ROWS)
+    more = len(entries) > PAGE_ROWS
+    return visit.page(
+        "journal.html", entries=entries[:PAGE_ROWS], chains=archive.chains(), page=page, more=more
+    )
+
+
+@router.get("/journal.{suffix}")
+def journal_sheet(visit: Reader, chosen: Chosen, suffix: Suffix) -> Response:
+    return sheets.journal(visit, visit.panel.stores.archive.entries(chosen, MAX_ROWS + 1), suffix)
+
+
+@router.get("/actions")
+def actions(visit: Reader, before: Number = 0) -> Response:
+    stores = visit.panel.stores
+    found = stores.actions.latest(PAGE_ROWS + 1, before=before)
+    more = len(found) > PAGE_ROWS
+    names = stores.registry.tank_names()
+    return visit.page("actions.html", actions=found[:PAGE_ROWS], names=names, more=more)
+
+
+@router.get("/actions.{suffix}")
+def actions_sheet(visit: Reader, suffix: Suffix) -> Response:
+    return sheets.actions(visit, visit.panel.stores.actions.latest(MAX_ROWS), suffix)
+
+
+@router.get("/farm.{suffix}")
+def farm_sheet(visit: Reader, suffix: Suffix) -> Response:
+    return sheets.farm(visit, suffix)

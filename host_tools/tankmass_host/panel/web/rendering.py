@@ -1,0 +1,102 @@
+"""The templates, and how each language writes masses, times and lengths of time."""
+
+import datetime
+import time
+from collections.abc import Callable
+from functools import cache, partial
+
+import jinja2
+
+from tankmass import __version__
+from tankmass_host.calculations.steps import step_line
+from tankmass_host.journal import wording
+from tankmass_host.panel import advice, typed
+from tankmass_host.panel.web import action_words, drawing, notices
+from tankmass_host.reports.language import Language, Remark
+
+
+@cache
+def environment(language: Language) -> jinja2.Environment:
+    """Templates write their words as `t("English", "русский")`, as the printed forms do.
+
+    They are compiled here, so that no visitor waits for that.
+    """
+    loaders = [jinja2.PackageLoader(each) for each in (__package__, "tankmass_host.reports")]
+    result = jinja2.Environment(
+        loader=jinja2.ChoiceLoader(loaders),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    worded: dict[str, Callable[..., object]] = {
+        "thousands": thousands,
+        "moment": moment,
+        "duration": duration,
+        "sentence": sentence,
+        "field": field,
+        "step": step_line,
+        "describe": wording.describe,
+        "problem": wording.describe_problem,
+        "action": action_words.describe,
+    }
+    result.filters.update({name: partial(each, language=language) for name, each in worded.items()})
+    result.filters.update(
+        number=language.number,
+        date=language.date,
+        say=lambda words: language.choose(*words),
+        clock=lambda time_s: time.strftime("%H:%M", time.localtime(time_s)),
+    )
+    result.globals.update(
+        t=language.choose,
+        language=language,
+        version=__version__,
+        now=time.time,
+        zone_s=lambda: time.localtime().tm_gmtoff,
+        advice=advice,
+        wording=wording,
+        drawing=drawing,
+        notices=notices,
+        labels=typed.LABELS,
+    )
+    for name in loaders[0].list_templates():
+        result.get_template(name)
+    return result
+
+
+def thousands(value: float | None, decimals: int = 3, *, language: Language) -> str:
+    """Kilograms as tonnes, or litres as cubic metres."""
+    return language.number(None if value is None else value / 1000, decimals)
+
+
+def field(value: float | None, language: Language) -> str:
+    return "" if value is None else f"{value:.10g}".replace(".", language.choose(".", ","))
+
+
+def moment(time_s: float | None, zone: bool = False, *, language: Language) -> str:
+    """In the panel's local time."""
+    if time_s is None:
+        return "—"
+    local = datetime.datetime.fromtimestamp(time_s).astimezone()
+    text = f"{language.date(local.date())} {local:%H:%M:%S}"
+    return (
+        f"{text} {datetime.timezone(local.utcoffset() or datetime.timedelta())}" if zone else text
+    )
+
+
+def duration(seconds: float | None, language: Language) -> str:
+    if seconds is None:
+        return "—"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    days, hours = divmod(hours, 24)
+    units = language.choose("d h min", "сут ч мин").split()
+    parts = [
+        f"{count}\u00a0{unit}" for count, unit in zip((days, hours, minutes), units, strict=True)
+    ]
+    return " ".join(parts[:2] if days else parts[1:] if hours else parts[2:])
+
+
+def sentence(words: Remark | str, language: Language) -> str:
+    text = words if isinstance(words, str) else language.choose(*words)
+    return f"{text[:1].upper()}{text[1:]}."

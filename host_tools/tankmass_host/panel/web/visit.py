@@ -1,0 +1,150 @@
+"""One request: who makes it, in which language, and what they may do."""
+
+import hmac
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import Depends, Path, Query, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from starlette.exceptions import HTTPException
+
+from tankmass_host.panel.access.attempts import Attempts
+from tankmass_host.panel.access.operators import tidy
+from tankmass_host.panel.core import Panel
+from tankmass_host.panel.farm import Tank, TankView
+from tankmass_host.panel.refusal import WordedRefusalError
+from tankmass_host.panel.typed import Form
+from tankmass_host.panel.web.rendering import environment
+from tankmass_host.reports.language import Language
+
+MAX_ID = 1 << 62
+Id = Annotated[int, Path(ge=0, le=MAX_ID)]
+Number = Annotated[int, Query(ge=0, le=MAX_ID)]
+
+
+@dataclass(frozen=True)
+class Options:
+    private: bool = False  # reading needs an operator too
+    shift_hours: tuple[int, ...] = (8, 20)
+    host_names: tuple[str, ...] = ()
+    loopback_only: bool = True
+    setup_key: str = field(default_factory=lambda: secrets.token_urlsafe(12))
+
+
+class SignInNeededError(Exception):
+    pass
+
+
+class ForgedFormError(WordedRefusalError):
+    status = 403
+
+
+class Visit:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.panel: Panel = request.app.state.panel
+        self.options: Options = request.app.state.options
+        # Cookies ignore ports, and two panels on one machine mustn't sign each other out.
+        self.session_cookie = f"tankmass_session_{(request.scope.get('server') or ('', 0))[1]}"
+        self.session = request.cookies.get(self.session_cookie, "")
+        self.theme = request.cookies.get("tankmass_theme", "")
+        wanted = request.cookies.get("tankmass_language") or request.headers.get("accept-language")
+        self.language = Language.RUSSIAN if (wanted or "").startswith("ru") else Language.ENGLISH
+        self.form: Form = {}
+
+    @cached_property
+    def operator(self) -> str | None:
+        return self.panel.operators.signed_in(self.session)
+
+    @cached_property
+    def views(self) -> list[TankView]:
+        """All of a page shows the same moment."""
+        return self.panel.farm.views() if self.may_read() else []
+
+    @cached_property
+    def form_token(self) -> str:
+        return hmac.new(self.session.encode(), b"form", "sha256").hexdigest()
+
+    def may_read(self) -> bool:
+        return not self.options.private or self.operator is not None
+
+    def here(self) -> str:
+        """The page to come back to. After a form, that is the page which had the form."""
+        if self.request.method == "POST":
+            return local_path(self.form.get("next", "/"))
+        query = self.request.url.query
+        return local_path(self.request.url.path + (f"?{query}" if query else ""))
+
+    def link(self, path: str = "", **changes: object) -> str:
+        """This page's query with some of it changed; None removes a key."""
+        query = {**self.request.query_params, "page": None, "done": None, **changes}
+        text = urlencode({key: value for key, value in query.items() if value not in (None, "")})
+        return (path or self.request.url.path) + (f"?{text}" if text else "")
+
+    def sign_in_link(self) -> str:
+        return "/sign-in?" + urlencode({"next": self.here()})
+
+    def tank(self, tank_id: int) -> Tank:
+        return self.view(tank_id).tank
+
+    def view(self, tank_id: int) -> TankView:
+        for view in self.views:
+            if view.tank.id == tank_id:
+                return view
+        raise HTTPException(404)
+
+    def password_holds(self, name: str, password: str) -> bool:
+        attempts: Attempts = self.request.app.state.attempts
+        client = self.request.client.host if self.request.client else ""
+        return attempts.make(
+            client, tidy(name), lambda: self.panel.operators.verify(name, password)
+        )
+
+    def page(self, template: str, status: int = 200, **values: object) -> Response:
+        found = environment(self.language).get_template(template)
+        return HTMLResponse(found.render(values, visit=self, farm=self.panel.farm), status)
+
+
+def local_path(text: str) -> str:
+    """Never another site's address."""
+    is_local = text.startswith("/") and text[1:2] not in ("/", "\\") and text.isprintable()
+    return text if is_local else "/"
+
+
+def redirect(path: str) -> Response:
+    return RedirectResponse(local_path(path), 303)
+
+
+async def _anyone(request: Request) -> Visit:
+    visit = Visit(request)
+    if request.method == "POST":
+        form = await request.form(max_files=0)
+        visit.form = {key: value for key, value in form.items() if isinstance(value, str)}
+    return visit
+
+
+Anyone = Annotated[Visit, Depends(_anyone)]
+
+
+def _reader(visit: Anyone) -> Visit:
+    if not visit.may_read():
+        raise SignInNeededError
+    return visit
+
+
+def _operator(visit: Anyone) -> Visit:
+    if visit.operator is None:
+        raise SignInNeededError
+    if not hmac.compare_digest(visit.form.get("token", "").encode(), visit.form_token.encode()):
+        raise ForgedFormError(
+            "this form is from another session: reload the page, and send it again",
+            "форма открыта в другом сеансе: обновите страницу и отправьте её снова",
+        )
+    return visit
+
+
+Reader = Annotated[Visit, Depends(_reader)]
+Operator = Annotated[Visit, Depends(_operator)]

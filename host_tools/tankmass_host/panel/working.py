@@ -1,0 +1,51 @@
+"""How a tank's present mass comes about: the firmware's own method, run on its registers."""
+
+from dataclasses import dataclass
+
+from tankmass.inventory import status
+from tankmass.inventory.entries import Entries
+from tankmass.inventory.method import Method
+from tankmass.inventory.observation import Observation
+from tankmass.metrology.steps import Step
+from tankmass.modbus import register_map as layout
+from tankmass_host.panel.farm import TankView
+from tankmass_host.tables.load import open_packed
+
+
+@dataclass(frozen=True)
+class Working:
+    steps: list[Step]
+    difference_kg: int  # from the device's mass, whose readings had finer digits
+
+    def parts(self) -> tuple[list[Step], list[Step]]:
+        """The steps to the mass, and those to its error limit."""
+        names = [step[0] for step in self.steps]
+        split = names.index("shape_factor") if "shape_factor" in names else len(names)
+        return self.steps[:split], self.steps[split:]
+
+
+def working(view: TankView) -> Working | None:
+    """None while there is no mass, or the tank's table and entries are still to be read."""
+    tank, values = view.tank, view.values
+    if values.get("gross_kg") is None or tank.packed_table is None or tank.entries is None:
+        return None
+    observation = Observation()
+    for name, part, attribute, units_per_count, counts_per_unit in layout.TANK_VALUES:
+        if part == layout.OBSERVATION:
+            setattr(observation, attribute, _fine(values[name], units_per_count, counts_per_unit))
+    observation.status = values["status"] & status.TEMPERATURE_ESTIMATED
+    if values["status"] & status.DENSITY_HELD and values["standard_density_kg_m3"]:
+        observation.held_mg_m3 = round(1e6 * values["standard_density_kg_m3"])
+        observation.holding = True
+    entries = Entries()
+    for name, attribute, units_per_count, counts_per_unit, *_ in layout.TANK_ENTRIES:
+        setattr(entries, attribute, _fine(tank.entries[name], units_per_count, counts_per_unit))
+
+    steps: list[Step] = []
+    method = Method(tank.settings["method"])
+    gross_kg = method.measure(open_packed(tank.packed_table), observation, entries, steps).gross_kg
+    return None if gross_kg is None else Working(steps, gross_kg - values["gross_kg"])
+
+
+def _fine(value: float | None, units_per_count: float, counts_per_unit: int) -> int | None:
+    return None if value is None else round(value * counts_per_unit * units_per_count)
