@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := .venv/stubs
 
-.PHONY: setup run test check bench
+.PHONY: package.json setup run test check bench
 
 setup: $(READY)
 
@@ -38,3 +38,6 @@ check: $(READY) $(STUBS)/rp2-rpi-pico/machine.pyi $(STUBS)/esp32/machine.pyi
 	$(BIN)/mypy
 	$(call check_board,pico,rp2-rpi-pico)
 	$(call check_board,esp32,esp32)
+
+package.json: $(READY)
+	$(BIN)/python -m tankmass_host.toolchain.mip > $@

@@ -114,6 +114,9 @@ class Board(SimulatedBoard):
             if ready[0] is self._console and self._console.buffer.read(1) == _CTRL_C:
                 raise KeyboardInterrupt
 
+    def restart(self) -> None:
+        self._link.call("restart")  # with a console, exiting would only open the REPL
+
     def leave_note(self, note: int) -> None:
         self._note[0] = note
         self._notes.seek(0)

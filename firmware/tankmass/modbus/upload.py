@@ -81,7 +81,9 @@ class Upload:
             if not name.startswith(new_site) or len(names) > layout.MAX_TANKS + 2:
                 staging.remove(folder + name)
         self._received = os.stat(path)[6] if files.exists(path) else 0
-        self.require_room(length - self._received, self.device.settings["journal_kb"])
+        # A device with no site journals next to nothing.
+        journal_kb = self.device.settings["journal_kb"] if self.device.site.found else 0
+        self.require_room(length - self._received, journal_kb)
         self._length = length
 
     def _append(self, offset: int, data: bytes) -> None:

@@ -49,17 +49,45 @@ if sys.platform in {SIMULATOR_PLATFORMS}: sys.exit()
 import machine
 machine.reset()
 """
-_BROKEN = (TransportError, OSError)  # pyserial's errors are OSErrors
+_GARBLED = (TransportError, UnicodeDecodeError, struct.error)
 
 
 class NoReplError(NoAnswerError):
     """The port opens, but no MicroPython answers on it."""
 
 
+class _Transport(SerialTransport):  # type: ignore[misc]
+    """mpremote's, which waits as long as the port's own timeout, and never for ever."""
+
+    def read_until(self, count: int, ending: bytes, **_: object) -> bytes:
+        timeout_s = self.serial.timeout
+        return bytes(super().read_until(count, ending, timeout_s, None, 3 * timeout_s))
+
+
 class Repl:
-    def __init__(self, port: str, transport: SerialTransport) -> None:
+    def __init__(self, port: str, transport: SerialTransport, patience_s: float) -> None:
         self.port = port
         self._transport = transport
+        self._patience_s = patience_s
+        self._in_step = False  # the last exchange ended as it should
+
+    def enter(self) -> bool:
+        """Knocks again and again: opening the port resets some boards, and they boot deaf."""
+        deadline_s = time.monotonic() + self._patience_s
+        port = self._transport.serial
+        with suppress(OSError), redirect_stdout(io.StringIO()):
+            port.timeout, port.write_timeout = _KNOCK_S, self._patience_s
+            while time.monotonic() < deadline_s:
+                if self._knock():
+                    port.timeout = self._patience_s
+                    return True
+        return False
+
+    def restart(self) -> None:
+        """If even this fails, the watchdog does it."""
+        if self._in_step or self.enter():
+            with suppress(RefusalError), self._exchanging():
+                self._transport.exec_raw_no_follow(_RESTART)
 
     def call(self, function: str, *arguments: object) -> Any:  # noqa: ANN401
         """A function of `agent`. Every call feeds the watchdog."""
@@ -84,15 +112,26 @@ class Repl:
             sent(len(piece))
 
     def load_agent(self) -> None:
-        with self._naming_failures():
+        with self._exchanging():
             self._transport.exec(_BOOTSTRAP)
         agent = importlib.resources.files(__package__).joinpath("agent.py").read_text("utf-8")
         for source in (*(read_source(f"tankmass.storage.{name}") for name in _SENT_AHEAD), agent):
             self._run(_without_firmware_imports(source))
 
+    def _knock(self) -> bool:
+        """The number tells the answer from a late one to an earlier knock."""
+        number = time.monotonic_ns()
+        self._transport.use_raw_paste = True
+        try:
+            # A soft reset would leave no board object to feed the watchdog.
+            self._transport.enter_raw_repl(soft_reset=False)
+            return bool(self._transport.exec(f"print({number})").strip() == b"%d" % number)
+        except _GARBLED:
+            return False
+
     def _run(self, source: str) -> Any:  # noqa: ANN401
         text = source.encode()
-        with self._naming_failures():
+        with self._exchanging():
             answer = self._transport.exec(f"_run({text!r}, {_digest(text)!r})")
             checksum, _, value = answer.strip().rpartition(b"\n")[2].partition(b" ")
             if checksum != _digest(value).encode():
@@ -100,12 +139,14 @@ class Repl:
         return ast.literal_eval(value.decode())
 
     @contextmanager
-    def _naming_failures(self) -> Iterator[None]:
+    def _exchanging(self) -> Iterator[None]:
+        self._in_step = False
         try:
             with redirect_stdout(io.StringIO()):  # mpremote prints what it didn't expect
                 yield
-        except (*_BROKEN, UnicodeDecodeError, struct.error) as error:
+        except (*_GARBLED, OSError) as error:  # pyserial's errors are OSErrors
             raise _explained(self.port, error) from error
+        self._in_step = True
 
 
 def _explained(port: str, error: Exception) -> RefusalError:
@@ -124,47 +165,25 @@ def _explained(port: str, error: Exception) -> RefusalError:
 def interrupted(port: str, patience_s: float = PATIENCE_S) -> Iterator[Repl]:
     """Stops the board's program. However the block ends, the board is restarted."""
     try:
-        transport = SerialTransport(port, timeout=_KNOCK_S / 10)
+        transport = _Transport(port)
     except (TransportError, ValueError) as error:
         raise NoAnswerError(f"can't use {port}: {why_closed(port)}") from error
+    repl = Repl(port, transport, patience_s)
     try:
-        transport.serial.write_timeout = patience_s
-        if not _enter(transport, patience_s):
+        if not repl.enter():
             raise NoReplError(
                 f"no MicroPython answers on {port}: check that it is the board's USB port, that "
                 "MicroPython is installed, and that the board isn't in its boot loader"
             )
-        repl = Repl(port, transport)
         try:
             repl.load_agent()
             yield repl
         finally:
-            _restart(transport)
+            repl.restart()
     finally:
-        with suppress(*_BROKEN):  # a board that restarts takes its USB port away
+        with suppress(OSError):  # a board that restarts takes its USB port away
             transport.close()
         transport.serial.close()
-
-
-def _enter(transport: SerialTransport, patience_s: float) -> bool:
-    """Knocks again and again: opening the port resets some boards, and they boot deaf."""
-    deadline_s = time.monotonic() + patience_s
-    while time.monotonic() < deadline_s:
-        with suppress(*_BROKEN), redirect_stdout(io.StringIO()):
-            transport.serial.timeout = _KNOCK_S / 10
-            # A soft reset would leave no board object to feed the watchdog.
-            transport.enter_raw_repl(soft_reset=False, timeout_overall=_KNOCK_S)
-            transport.serial.timeout = patience_s
-            return True
-        time.sleep(_KNOCK_S / 10)
-    return False
-
-
-def _restart(transport: SerialTransport) -> None:
-    """If even this fails, the watchdog does it."""
-    if _enter(transport, 2 * _KNOCK_S):
-        with suppress(*_BROKEN, struct.error), redirect_stdout(io.StringIO()):
-            transport.exec_raw_no_follow(_RESTART)
 
 
 def _digest(text: bytes) -> str:

@@ -142,7 +142,7 @@ def _explained(error: RefusalError) -> RefusalError:
     if getattr(error, "code", None) == protocol.DEVICE_FAILURE:
         return RefusalError(
             "the device's flash is too full for this site and its journal, or its memory is short. "
-            "It keeps its site: lower journal_kb, or flash over USB"
+            "It keeps its site: flash over USB, with a lower journal_kb if need be"
         )
     return RefusalError(f"{error}. It keeps its site; the same command resumes the upload")
 

@@ -98,7 +98,7 @@ class Simulator:
         while (left_s := end_s - time.monotonic()) > 0:
             if not self._turn(left_s):
                 # A process that was killed has lost its power; one that ended has been reset.
-                killed = self._processor.process.wait() < 0
+                killed = self._processor.process.wait() < 0 and not self._reset_asked
                 self.restart("power" if killed else "restart")
             elif self.hardware.watchdog_bites():
                 self.restart("watchdog")
@@ -127,6 +127,7 @@ class Simulator:
 
     def _start(self) -> None:
         self.hardware.reset()
+        self._reset_asked = False
         self._follow_flash()
         _drain(self.repl.outer_end)  # nobody may have read it, and a full console would block
         ports = [self.modbus.board_end, *(bus.board_end for bus in self._buses.values())]
@@ -178,7 +179,12 @@ class Simulator:
         if link not in ready:
             return self._processor.process.poll() is None
         calls = self.hardware.calls | {"wiring": self._wiring, "feed_watchdog": self._feed}
-        return self._processor.serve_call(calls | {"chip": self.plant.field.chip_call})
+        calls |= {"restart": self._reset, "chip": self.plant.field.chip_call}
+        return self._processor.serve_call(calls)
+
+    def _reset(self) -> None:
+        self._reset_asked = True
+        self._processor.process.kill()
 
     def _feed(self) -> None:
         self._feeds += 1

@@ -55,7 +55,10 @@ class Driver:
 
     def settings(self, channels: Sequence[str]) -> Settings:
         """What the device's driver needs in order to read these channels."""
-        return self.instrument.model_dump(include={"name", "profile", "bus"}) | self.plan(channels)
+        settings = self.instrument.model_dump(include={"name", "profile", "bus"})
+        if self.instrument.profile.endswith(".toml"):
+            del settings["profile"]  # where the user keeps a file is no setting
+        return settings | self.plan(channels)
 
     def plan(self, channels: Sequence[str]) -> Settings:
         raise NotImplementedError

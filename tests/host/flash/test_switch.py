@@ -1,0 +1,53 @@
+"""The last step of an upload, with a power cut after each change that it makes to the flash."""
+
+import os
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+from support.flashing import checksum, quick_site, whole_site, with_new_table
+from tankmass.modbus.activation import activate
+from tankmass_host.flash.installation import Installation, code_checksum
+from tankmass_host.flash.source import stored_source
+from tankmass_host.site.compiled import compile_site
+
+CODE = {"/app.mpy": b"code"}
+
+
+def installation(path):
+    site = compile_site(path)
+    tables = {checksum(table.packed): table.packed for table in site.tables}
+    stored = site.stored({"checksum": code_checksum(CODE)})
+    return Installation(b"", code_checksum(CODE), CODE, tables, stored_source(site), stored)
+
+
+def test_each_change_leaves_the_old_site_or_the_new_one(tmp_path, monkeypatch):
+    root, site = tmp_path / "flash", quick_site(tmp_path)
+    old, new = installation(site), installation(with_new_table(site))
+    staged = {
+        f"/staging/{checksum(new.site)}{checksum(content)}": content
+        for content in (*new.tables.values(), new.source, new.site)
+    }
+    for path, content in (old.files() | staged).items():
+        (root / path[1:]).parent.mkdir(parents=True, exist_ok=True)
+        (root / path[1:]).write_bytes(content)
+    states = []
+
+    def files():
+        found = filter(os.path.isfile, root.rglob("*"))
+        return {"/" + path.relative_to(root).as_posix(): path.read_bytes() for path in found}
+
+    def watched(change):
+        return lambda *paths: (change(*paths), states.append(whole_site(files())))
+
+    board = SimpleNamespace(root=str(root), restart=Mock())
+    upload = Mock(device=Mock(board=board))
+    assert activate(upload, checksum(new.site), checksum(new.source))
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "rename", watched(os.replace))
+        patch.setattr(os, "remove", watched(os.remove))
+        next(upload.scheduler.start.call_args.args[1])
+
+    # Two tables and the source go in before the site; a table and a source go out after it.
+    assert states == [checksum(old.site)] * 3 + [checksum(new.site)] * 3
+    assert files() == new.files()
+    board.restart.assert_called_once()
