@@ -24,7 +24,9 @@ class Movement:
         self._quiet_s = quiet_s
         self.direction = direction  # 1 in, -1 out
         self.origin = now  # where the present movement began
-        self._rebase(now)
+        self.stepped = now  # its last step
+        self._older = self._newer = self._furthest = now
+        self._doubtful_cycles = 0
 
     def restate(self, reweighed: "Callable[[Moment], Moment]") -> None:
         """Make the masses so far comparable with those to come."""
@@ -38,9 +40,7 @@ class Movement:
             self._watch(now, step_kg, step_um)
 
     def _rebase(self, now: "Moment") -> None:
-        self._older = self._newer = self._furthest = now
-        self.stepped = now  # its last step
-        self._doubtful_cycles = 0
+        self._older = self._newer = self._furthest = self.stepped = now
 
     def _watch(self, now: "Moment", step_kg: int, step_um: int) -> None:
         moved_kg = _moved_kg(now, self._older)

@@ -66,7 +66,7 @@ class Ledger:
         except OSError:
             self._health.set(health.FLASH_FULL)
             raise
-        self._health.set(health.FLASH_FULL, False)
+        self._health.set(health.FLASH_FULL, False)  # only an entry shows it: a small file may fit
         self._apply(changes or {})
         self._unsaved.add("device")  # it remembers the last number, should the journal lose it
 
@@ -90,7 +90,6 @@ class Ledger:
                     self.journal.drop_oldest()
                 if self._unsaved:
                     self._save_one()
-                    self._health.set(health.FLASH_FULL, False)
             except OSError:
                 self._health.set(health.FLASH_FULL)
                 yield _RETRY_MS

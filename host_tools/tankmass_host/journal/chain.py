@@ -84,8 +84,9 @@ def verify(data: bytes, after: Entry | None = None, tail: Tail | None = None) ->
     known = [_Line(after.line, after.number)] if after else []
     _link_up(known, lines)
     result = Verification()
-    numbers = {line.number for line in known + lines}
+    numbers = {line.number for line in known + lines} | {0}
     previous = after.number if after else 0
+    from_first = bool(lines) and lines[0].heading == journal.FIRST_DIGEST
     for line in lines:
         if line.number is None or line.heading_damaged:
             result.problems.append(Problem("illegible", previous, previous))
@@ -94,13 +95,12 @@ def verify(data: bytes, after: Entry | None = None, tail: Tail | None = None) ->
         entry = replace(Entry.from_line(line.text, line.intact), number=line.number)
         result.entries.append(entry)
         if not line.intact:
-            checkable = line.heading or line.number - 1 in numbers or not previous
+            checkable = line.number - 1 in numbers or not (previous or from_first)
             result.problems.append(
                 Problem("changed" if checkable else "unproven", line.number, line.number)
             )
         previous = line.number
 
-    from_first = bool(lines) and lines[0].heading == journal.FIRST_DIGEST
     start = after.number if after else 0 if from_first else None
     result.problems += _order_problems([entry.number for entry in result.entries], start)
     if tail:
@@ -153,16 +153,19 @@ def _read(data: bytes) -> Iterator[_Line]:
 def _link_up(known: list[_Line], lines: list[_Line]) -> None:
     """Check each line against the entry numbered one lower, wherever that stands."""
     everything = known + lines
-    digests: dict[int, list[bytes]] = {}
+    digests = {0: [journal.FIRST_DIGEST]}
     for before, line in pairwise([None, *everything]):
         if line and line.number is not None:
             digests.setdefault(line.number, []).extend(line.digests(before))
-    for index, line in enumerate(everything[len(known) :], len(known)):
+    for index, line in enumerate(lines, len(known)):
         before = everything[index - 1] if index else None
-        candidates = digests.get((line.number or 0) - 1)
-        line.intact = any(map(line.follows, candidates or [line.heading or b""]))
-        if line.intact and candidates and line.heading:
-            line.heading_damaged = line.heading not in candidates
+        lower = (line.number or 0) - 1
+        candidates = digests.get(lower, [])
+        if line.heading and not (candidates and before):
+            candidates = [*candidates, line.heading]
+        line.intact = any(map(line.follows, candidates))
+        if line.intact and line.heading and (before.number if before else 0) == lower:
+            line.heading_damaged = not line.follows(line.heading)
         following = everything[index + 1] if index + 1 < len(everything) else None
         if not line.intact and (number := _number_by_place(before, line, following)):
             line.number = number
@@ -173,9 +176,14 @@ def _number_by_place(before: _Line | None, line: _Line, following: _Line | None)
     """The damage may be in the number itself."""
     lower = before.number if before else None
     upper = following.number if following else None
-    if lower is not None and (upper == lower + 2 or (not following and line.number is None)):
-        return lower + 1
-    return upper - 1 if upper and line.heading and not before else None
+    if before is None or lower is None:
+        return upper - 1 if upper and line.heading and not before else None
+    if following:
+        return lower + 1 if upper == lower + 2 else None
+    digest, _, content = journal.split_line(line.text)
+    renumbered = _Line(b"%s %d %s" % (digest, lower + 1, journal.content_json(content)), None)
+    is_next = (line.number or 0) <= lower or any(map(renumbered.follows, before.digests(None)))
+    return lower + 1 if is_next else None
 
 
 def _order_problems(numbers: list[int], start: int | None) -> Iterator[Problem]:

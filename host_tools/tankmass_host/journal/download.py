@@ -57,18 +57,19 @@ def download(
     if cursor and cursor.segment == last and cursor.mark == tail.checksum:
         return Download(b"", cursor, tail, complete=True)
     rolled_over = cursor is not None and cursor.segment < first
-    replaced = cursor is not None and not rolled_over and not _still_holds(device, cursor)
+    replaced = cursor is not None and not rolled_over and not _still_holds(device, cursor, last)
     if cursor is None or rolled_over or replaced:
         cursor = Cursor(first)
 
     data = b""
     while len(data) < most_bytes:
         piece, ended = _read_lines(device, cursor, most_bytes - len(data), progress)
-        if piece is None and cursor.segment < (first := _extent(device)[0]):
+        # The registers lag, so a segment went by age if the one before it has gone too.
+        if piece is None and _read(device, cursor.segment - 1, 0, 0) is None:
             if data:  # the next download reports the rollover
                 break
-            cursor, rolled_over = Cursor(first), True
-            continue
+            rolled_over = True
+            _, last, tail = _extent(device)
         if piece:
             data += piece
             cursor = _advanced(cursor, piece)
@@ -106,9 +107,11 @@ def _extent(device: Device) -> tuple[int, int, Tail]:
     return max(first, last - layout.JOURNAL_SLOTS + 1), last, tail
 
 
-def _still_holds(device: Device, cursor: Cursor) -> bool:
+def _still_holds(device: Device, cursor: Cursor, last_segment: int) -> bool:
     found = _read(device, cursor.segment, cursor.mark_offset, len(cursor.mark))
-    return found is not None and found.decode("latin-1") == cursor.mark
+    if found is None:
+        return cursor.segment <= last_segment
+    return found.decode("latin-1") == cursor.mark
 
 
 def _advanced(cursor: Cursor, piece: bytes) -> Cursor:

@@ -286,5 +286,8 @@ _KINDS: dict[str, Callable[[Fields, Language], str]] = {
         "Settings {new} refused: they replaced {old} while the seal was closed",
         "Настройки {new} отклонены: они заменили {old} при включённой защите",
     ),
+    "upload": _filled(
+        "Settings {settings} received over the bus", "Настройки {settings} получены по шине"
+    ),
     "damage": _filled("Damaged or missing: {file}", "Повреждён или отсутствует: {file}"),
 }

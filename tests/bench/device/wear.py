@@ -1,0 +1,91 @@
+"""Counts the erases of each block of a Pico's flash, under real littlefs."""
+
+from device.nor_flash import ROOT, NorFlash
+from device.rig import Rig, sample_site, section
+from tankmass.inventory import alarms
+from tankmass.modbus.writes import INTERVAL_S
+from tankmass.storage import files
+
+TANKS = 8
+RATED_ERASES = 100_000  # of the Pico's W25Q16JV, for each sector
+_CODE_BYTES = 256 * 1024  # stands for the code and the tables, whose blocks take no wear
+
+
+def _eight_tanks():
+    sections = sample_site()
+    tank = section(sections, "tank")
+    for number in range(2, TANKS + 1):
+        sections.append(["tank", dict(tank, name=f"RVS-{number}")])
+    return sections
+
+
+def _heavy_day(rig, day):
+    """For each tank: 6 transfers, each with a density, and 6 alarms raised, seen and cleared.
+
+    Everything is saved after each event, as if none came close to another.
+    """
+    for turn in range(6):
+        for tank in rig.app.tanks:
+            tank.announce(1)
+            rig.save()
+            tank.enter({"density_mg_m3": 840_000_000 + 1000 * (6 * day + turn)}, False)
+            rig.save()
+            tank.announce(0)
+            rig.save()
+            rig.leap(1)
+        for level_mm in (None, 5000):  # each gauge fails, and recovers
+            rig.board.values["gauge-1.level"] = level_mm and 1000 * level_mm
+            _cycle_one_by_one(rig)
+        for tank in rig.app.tanks:
+            assert tank.alarms.unacknowledged() == alarms.INSTRUMENT
+            tank.alarms.acknowledge(alarms.INSTRUMENT)
+            rig.save()
+        rig.leap(3600)
+
+
+def _cycle_one_by_one(rig):
+    for _ in range(2):
+        rig.board.now_ms += 20_000
+        rig.board.read_instruments()
+        for tank in rig.app.tanks:
+            for _ in tank.cycle():
+                pass
+            rig.save()
+
+
+def _flood_day(rig, day):
+    """The dearest thing that a client can ask for, as often as the rate limit allows."""
+    tank = rig.app.tanks[0]
+    for _ in range(86_400 // INTERVAL_S):
+        for direction in (1, 0):
+            tank.announce(direction)
+            rig.save()
+        rig.leap(1)
+
+
+def measure(use, days, from_full=True):
+    flash = NorFlash().format().mount()
+    rig = Rig(ROOT)
+    files.write_whole(ROOT + "/code/all", (bytes(4096) for _ in range(_CODE_BYTES // 4096)))
+    rig.install(_eight_tanks())
+    rig.start()
+    live_a_day = {"heavy": _heavy_day, "flood": _flood_day}[use]
+    journal = rig.app.device.ledger.journal
+    warm_up_days = 0
+    # A full journal leaves the fewest blocks to share the wear.
+    while from_full and journal.first_segment == 1:
+        live_a_day(rig, warm_up_days)
+        warm_up_days += 1
+    flash.erases = [0] * len(flash.blocks)
+    first_number, first_segment = journal.number, journal.last_segment
+    for day in range(days):
+        live_a_day(rig, warm_up_days + day)
+    assert not rig.app.device.health.flags
+    return {
+        "entries_a_day": (journal.number - first_number) // days,
+        "journal_kb_a_day": 16 * (journal.last_segment - first_segment) // days,
+        "erases_a_day": sum(flash.erases) // days,
+        "blocks_erased": sum(map(bool, flash.erases)),
+        "worst_block_erases_a_day": round(max(flash.erases) / days, 1),
+        "years": round(RATED_ERASES * days / max(flash.erases) / 365.25, 1),
+    }

@@ -1,0 +1,135 @@
+"""Power cuts and wear on real littlefs under real MicroPython, and damage to the code."""
+
+import contextlib
+import itertools
+import json
+import os
+import random
+import signal
+import subprocess
+import threading
+
+import pytest
+
+from bench.interpreter import run_on_micropython
+from support import needs
+from support.simulator import sim, tank_when, virtual, wait_for
+from support.sites import example_site
+from tankmass_host.device.connection import NoAnswerError
+from tankmass_host.errors import RefusalError
+from tankmass_host.journal.download import download_all
+from tankmass_host.simulator import flash_image
+
+
+@pytest.mark.parametrize("work", ["density", "transfer", "rollover", "settings"])
+def test_a_cut_at_every_write_and_erase(work):
+    script = (
+        "import json, device.power_cuts as cuts;"
+        f"print(json.dumps(cuts.cut_everywhere(cuts.{work})))"
+    )
+    folders = [".frozen", str(needs.ROOT / "firmware"), str(needs.ROOT / "tests")]
+    result = subprocess.run(
+        [*needs.micropython(), "-X", "heapsize=8M", "-c", script],
+        env=os.environ | {"MICROPYPATH": ":".join(folders)},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    counts = json.loads(result.stdout)
+    assert counts["erases"] > 0
+    assert counts["cuts"] == 3 * (counts["writes"] + counts["erases"]) + 1
+
+
+def test_heavy_use_erases_no_more_than_twenty_years_allow():
+    """A day shows the rate. Only the benchmark is long enough to show the worst block."""
+    needs.micropython()
+    wear = run_on_micropython("wear", "heavy", 1, False)
+    worst_to_mean, free_blocks = 2.5, 275
+    assert wear["entries_a_day"] == 288
+    assert wear["erases_a_day"] * worst_to_mean / free_blocks * 365.25 * 20 < 100_000
+
+
+def test_killing_the_simulators_micropython_loses_nothing_acknowledged(tmp_path):
+    site, randomness = example_site(tmp_path), random.Random(6)
+    counts = itertools.count(1)
+    acknowledged = tried = 0
+    for _ in range(3):
+        with sim(site, "--state", tmp_path / "state", "--level-mm", 5000) as running:
+            with running.device() as device:
+                tank_when(device, 1)
+                entries = device.read_entries(1)
+                found = round(entries["water_pct"] * 10_000)
+                assert acknowledged <= found <= tried
+                assert entries["density_kg_m3"] == (850 + found if found else 845.3)
+                assert device.read_device()["flags"] == []
+                assert download_all(device).verify().problems == []
+
+                delay_s = randomness.uniform(0.02, 0.2)
+                killer = threading.Timer(delay_s, os.kill, (running.pid, signal.SIGKILL))
+                with contextlib.suppress(NoAnswerError):
+                    for turn, tried in enumerate(itertools.islice(counts, 20)):
+                        values = {"density_at_c": 15, "water_pct": tried / 10_000}
+                        device.enter(1, density_kg_m3=850 + tried, **values)
+                        acknowledged = tried
+                        if turn == 0:
+                            killer.start()
+                killer.join()
+            wait_for(lambda: not _is_alive(running.pid))
+
+
+def _is_alive(pid):
+    try:
+        os.kill(pid, 0)
+    except ProcessLookupError:
+        return False
+    return True
+
+
+def _spoil_code(image, name, change):
+    with flash_image.opened(image) as volume:
+        path = f"/code/{volume.listdir('/code')[0]}/tankmass/{name}.mpy"
+        whole = flash_image.read(volume, path)
+        flash_image.write(volume, path, change(whole))
+    return whole
+
+
+def test_damaged_code_gives_no_mass_and_loses_nothing(tmp_path):
+    with virtual(example_site(tmp_path)) as (simulator, device):
+        simulator.run_for(3)
+        device.enter(1, density_kg_m3=850, density_at_c=15)
+        checksum = device.read_device()["code_checksum"]
+        for name, change in (
+            ("metrology/gost_r50", lambda _: b""),
+            ("app", lambda code: code.replace(b"wrong_direction", b"wrong_directioN")),
+        ):
+            simulator.cut_power()
+            whole = _spoil_code(simulator.image, name, change)
+            simulator.run_for(3)
+            about = device.read_device()
+            assert "code_damaged" in about["flags"]
+            assert about["code_checksum"] != checksum
+            assert device.connection.read(1, 1022, 2) == b"\x80\0\0\0"
+            simulator.cut_power()
+            _spoil_code(simulator.image, name, lambda _, whole=whole: whole)
+
+        # What can't be imported can't report itself: the device is silent.
+        whole = _spoil_code(simulator.image, "app", lambda _: b"")
+        with pytest.raises(RefusalError, match="mpy"):
+            simulator.run_for(3)
+        simulator.cut_power()
+        _spoil_code(simulator.image, "app", lambda _: whole)
+        simulator.run_for(3)
+        assert device.read_device()["flags"] == []
+        assert device.read_entries(1)["density_kg_m3"] == 850
+
+
+def test_a_volume_that_will_not_mount_is_never_formatted(tmp_path):
+    with virtual(example_site(tmp_path)) as (simulator, _):
+        spoilt = bytes(2 * flash_image.BLOCK_BYTES) + simulator.image.read_bytes()[8192:]
+        simulator.image.write_bytes(spoilt)
+        with pytest.raises(RefusalError):
+            simulator.run_for(1)
+        assert simulator.image.read_bytes() == spoilt
+    sources = [*(needs.ROOT / "firmware").rglob("*.py"), *(needs.ROOT / "boards").rglob("*.py")]
+    assert [path.name for path in sources if "mkfs" in path.read_text("utf-8")] == []
