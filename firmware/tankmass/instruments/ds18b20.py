@@ -6,6 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.hardware import Buffer
 
+ROM_BYTES = 8
 SCRATCHPAD_BYTES = 9
 POWER_ON_MICRO_C = 85_000_000
 _STEP_MICRO_C = 62_500

@@ -14,6 +14,7 @@ DEVICE_VARIABLES, MORE_STATUS = 9, 48
 PERCENT, CURRENT, PV = 244, 245, 246  # codes of variables; SV, TV and QV follow
 MILLIAMPERES, PER_CENT = 39, 57  # codes of units
 MOST_PREAMBLES = 20
+NEWEST_REVISION = 7
 
 # The response code.
 HEARD_BADLY = 0x80

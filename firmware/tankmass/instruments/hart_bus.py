@@ -17,7 +17,6 @@ _HOLD_MS = 20  # a turn that isn't taken by then is lost
 _GAP_MS = 60  # a longer silence voids the frame that it is in
 _NO_TURN_MS = 3000
 _LISTEN_MS = 10
-_NEWEST_REVISION = 7
 _TO_MICROAMPERES = (1000, 0, 1)
 
 
@@ -25,7 +24,7 @@ class _Link:
     """What is known of one instrument."""
 
     def __init__(self, address: bytes) -> None:
-        self.identity = (address, hart.MOST_PREAMBLES, _NEWEST_REVISION)
+        self.identity = (address, hart.MOST_PREAMBLES, hart.NEWEST_REVISION)
         self.served = False  # by a burst, since its last turn
         self.held: hart.Frame | None = None  # values that wait for the rest of the status
 
@@ -46,9 +45,10 @@ class Bus(SerialBus):
 
     def poll(self, instrument: "Instrument") -> "Exchange":
         link, (command, data, _) = instrument.state, instrument.plan
-        served, link.served = link.served, False
+        served, link.served = link.served and not instrument.misses, False
         at = 0
         if not served:
+            link.held = None
             if len(link.identity[0]) == 1:
                 at = yield from self._ask(instrument, hart.IDENTITY, b"")
             if at >= 0 and len(link.identity[0]) > 1:

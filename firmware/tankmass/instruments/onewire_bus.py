@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from tankmass.instruments.reading import Reading
 
 CONVERSION_MS = 760
-_ROM_BYTES = 8
 _WRITE_SCRATCHPAD, _READ_SCRATCHPAD = b"\x4e", b"\xbe"
 # Two alarm limits that nobody would store, and 12 bits. A chip that has lost its power since
 # they were written shows its EEPROM's instead, whatever temperature its make starts up with.
@@ -53,7 +52,8 @@ class Bus(ChipBus):
         yield CONVERSION_MS
         for index, reading in enumerate(self._readings):
             # The library's `read_scratch` does both halves at once, which takes too long a step.
-            wires.select_rom(self._roms[_ROM_BYTES * index : _ROM_BYTES * (index + 1)])
+            at = ds18b20.ROM_BYTES * index
+            wires.select_rom(self._roms[at : at + ds18b20.ROM_BYTES])
             yield 0
             wires.write(_READ_SCRATCHPAD)
             wires.readinto(self._scratchpad)

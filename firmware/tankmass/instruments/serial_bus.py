@@ -66,14 +66,14 @@ class SerialBus:
                 if instrument.misses:
                     instrument.rest -= 1
                 else:
-                    yield from self._attend(instrument)
+                    yield from self.attend(instrument)
             waiting = [each for each in self.instruments if each.misses and each.rest <= 0]
             waiting.sort(key=lambda each: (each.misses > 1, each.rest))
             for instrument in waiting:
                 urgent = instrument.misses == 1 or instrument.rest <= -_OVERDUE_ROUNDS
                 fits = self.since_ms(began_ms) + instrument.took_ms <= ROUND_MS
                 if fits or (urgent and instrument is waiting[0]):
-                    yield from self._attend(instrument)
+                    yield from self.attend(instrument)
             yield from self.pause(max(0, ROUND_MS - self.since_ms(began_ms)))
 
     def ask(self, instrument: Instrument, exchange: "Callable[[], Exchange]") -> "Exchange":
@@ -124,7 +124,8 @@ class SerialBus:
     def since_ms(self, then_ms: int) -> int:
         return self.clock.ticks_diff(self.clock.ticks_ms(), then_ms)
 
-    def _attend(self, instrument: Instrument) -> "Steps":
+    def attend(self, instrument: Instrument) -> "Steps":
+        """One instrument's turn."""
         began_ms = self.clock.ticks_ms()
         self._on_trial = instrument.misses > 0
         at = yield from self.poll(instrument)

@@ -54,12 +54,10 @@ class Connection:
         """`port` is a serial port, `tcp://HOST:PORT` or `rtu+tcp://HOST:PORT`."""
         if "://" in port:
             return cls(port, _gateway_client(port, line))
-        # A pseudo-terminal has no parity, and Linux refuses to set one.
-        is_pty = os.path.realpath(port).startswith(("/dev/pts/", "/dev/ttys"))
         client = ModbusSerialClient(
             port,
             baudrate=line.baud,
-            parity="N" if is_pty else line.parity[0].upper(),
+            parity=serial_parity(port, line.parity),
             stopbits=line.stop_bits,
             handle_local_echo=line.echo,
             timeout=line.reply_timeout_s(),
@@ -120,6 +118,12 @@ class Connection:
             f"device {address} doesn't answer on {self.port}: "
             "check its power, the wiring, and the address, baud rate and parity"
         )
+
+
+def serial_parity(port: str, parity: str) -> str:
+    """As pyserial names it. A pseudo-terminal has none, and Linux refuses to set one."""
+    is_pty = os.path.realpath(port).startswith(("/dev/pts/", "/dev/ttys"))
+    return "N" if is_pty else parity[0].upper()
 
 
 def why_closed(port: str) -> str:

@@ -1,4 +1,4 @@
-"""The two kinds of name in a site."""
+"""The kinds of name in a site."""
 
 import re
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from tankmass.modbus.register_map import NAME_BYTES
+from tankmass_host.site.units import UNITS
 
 _IDENTIFIER_CHARS = 24
 
@@ -26,5 +27,13 @@ def _check_identifier(name: str) -> str:
     return name
 
 
+def _check_unit(name: str) -> str:
+    plain = name.removeprefix("°")
+    if plain not in UNITS:
+        raise ValueError(f"no unit is named {name!r}; use {', '.join(UNITS)}")
+    return plain
+
+
 Title = Annotated[str, AfterValidator(_check_title)]  # shown to the operator
 Identifier = Annotated[str, AfterValidator(_check_identifier)]  # other keys refer to it
+UnitName = Annotated[str, AfterValidator(_check_unit)]

@@ -28,6 +28,10 @@ def parse_toml(text: str, model: type[Model], title: str) -> Model:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise RefusalError(f"{title} is not valid TOML: {error}{_hint(str(error))}") from error
+    return validated(document, model, title)
+
+
+def validated(document: dict[str, Any], model: type[Model], title: str) -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:

@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Annotated, Literal
-
-from pydantic import AfterValidator
+from typing import Literal
 
 Quantity = Literal["length", "temperature", "pressure"]
 
@@ -71,13 +69,3 @@ UNITS = {
     "inH2O-68F": Unit("pressure", 1, "248.641"),
     "ftH2O-68F": Unit("pressure", 3, "2983.69"),
 }
-
-
-def _check_name(name: str) -> str:
-    plain = name.removeprefix("°")
-    if plain not in UNITS:
-        raise ValueError(f"no unit is named {name!r}; use {', '.join(UNITS)}")
-    return plain
-
-
-UnitName = Annotated[str, AfterValidator(_check_name)]

@@ -34,7 +34,9 @@ class Line(Generic[Kind]):
         return []
 
     def sent(self, player: Player, reply: bytes, after_s: float) -> Arrivals:
-        """A reply that begins after so long, and arrives in one piece."""
-        spoilt = player.spoil(reply)
-        arrival_s = after_s + player.late_s + len(spoilt) * self.character_s
+        """A reply that begins after so long, but not before its last one; it is in one piece."""
+        spoilt, now_s = player.spoil(reply), self.now_s()
+        begin_s = max(after_s + player.late_s, player.busy_until_s - now_s)
+        arrival_s = begin_s + len(spoilt) * self.character_s
+        player.busy_until_s = now_s + arrival_s
         return [(arrival_s, self.stray + spoilt + self.stray)] if spoilt else []

@@ -60,6 +60,7 @@ class Player:
         self.symptom: str | None = None  # how a failure shows, where it has several ways
         self.errors: dict[str, float] = {}  # added to a channel: the instrument lies
         self.late_s = 0.0  # added to the delay of each reply
+        self.busy_until_s = 0.0
         self.units = dict(instrument.units)  # what it is set to, by channel or quantity
         self._sensors = sensors
         self._random = randomness

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from tankmass.modbus import protocol
 from tankmass_host.errors import RefusalError
 from tankmass_host.site.instruments import Bus, Channel, Instrument
-from tankmass_host.site.units import UNITS, Quantity, exact
+from tankmass_host.site.units import SHOWN, UNITS, Quantity, exact
 
 Settings = dict[str, Any]
 
@@ -41,6 +41,9 @@ class Driver:
     def quantities(self) -> Mapping[str, Quantity | str]:
         """What each channel gives, or else what the site must add for it to give anything."""
         raise NotImplementedError
+
+    def readable(self) -> list[str]:
+        return [name for name, quantity in self.quantities().items() if quantity in SHOWN]
 
     def quantity(self, channel: str) -> Quantity:
         quantities, name = self.quantities(), self.instrument.name

@@ -37,6 +37,16 @@ def driver_class(profile: str) -> type[Driver]:
     return _BUILT_IN.get(profile, Modbus)
 
 
+def make_driver(instrument: Instrument, bus: Bus, folder: Path) -> Driver:
+    kind = driver_class(instrument.profile)
+    if kind.protocol != bus.protocol:
+        raise RefusalError(
+            f'profile: {instrument.profile} needs a bus with protocol = "{kind.protocol}", '
+            f'and {bus.name} has "{bus.protocol}"'
+        )
+    return kind(instrument, folder)
+
+
 class Network:
     def __init__(
         self, buses: Sequence[Bus], instruments: Sequence[Instrument], folder: Path
@@ -46,13 +56,7 @@ class Network:
         self._used: dict[str, list[str]] = {}  # channels, by instrument
         for each in instruments:
             with _naming(each.name):
-                kind, bus = driver_class(each.profile), self._buses[each.bus]
-                if kind.protocol != bus.protocol:
-                    raise RefusalError(
-                        f'{each.profile} needs a bus with protocol = "{kind.protocol}", '
-                        f'and {bus.name} has "{bus.protocol}"'
-                    )
-                self._drivers[each.name] = kind(each, folder)
+                self._drivers[each.name] = make_driver(each, self._buses[each.bus], folder)
 
     def use(self, name: str, channel: str) -> str:
         """Note that a tank reads this channel. Returns its quantity."""

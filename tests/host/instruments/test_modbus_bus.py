@@ -1,0 +1,138 @@
+"""The Modbus driver on a bench: sharing a bus, and never taking a false value."""
+
+from itertools import pairwise
+
+import pytest
+
+from support.instruments import Bench, bus
+from tankmass.instruments.reading import FAULT, SILENT
+
+KELLER = 'name = "it", profile = "keller-30", address = 1'
+LEVEL_PLUS = ("level", "water", *(f"temp{number}" for number in range(1, 7)))
+
+
+def sixteen():
+    gauges = (f'name = "g{n}", profile = "level-plus", address = {n}' for n in range(1, 17))
+    truth = {f"g{n}.{channel}": n + 0.125 for n in range(1, 17) for channel in LEVEL_PLUS}
+    return Bench(bus("modbus", *gauges, baud=19200, parity='"even"'), truth)
+
+
+def longest_gap_ms(bench, address):
+    times = [when for when, request in bench.sent if request[0] == address]
+    return max(later - earlier for earlier, later in pairwise(times))
+
+
+def test_sixteen_instruments_are_each_read_once_a_second():
+    bench = sixteen().run_for(5)
+    assert bench.values() == bench.truth
+    assert {longest_gap_ms(bench, address) for address in range(1, 17)} == {1000}
+    assert len({id(each.plan) for each in bench.driver.instruments}) == 1
+
+
+@pytest.mark.parametrize("dead", [1, 8, 15])
+def test_dead_ones_do_not_delay_the_others_and_come_back(dead):
+    bench = sixteen().run_for(2)
+    for number in range(1, dead + 1):
+        bench.players[f"g{number}"].fault = "silent"
+    bench.run_for(5).sent.clear()
+    assert bench.seen("g16.level", 20) == {16.125}
+    assert longest_gap_ms(bench, 16) <= 1010
+    assert bench.value("g1.level") is None
+    for player in bench.players.values():
+        player.fault = None
+    assert bench.run_for(20).values() == bench.truth
+
+
+def test_one_lost_reply_on_a_full_bus_loses_no_reading():
+    bench = sixteen().run_for(2)
+    bench.players["g7"].fault = "silent"
+    seen = bench.seen("g7.level", 1)
+    bench.players["g7"].fault = None
+    assert seen | bench.seen("g7.level", 5) == {7.125}
+
+
+def test_a_late_reply_is_never_taken_for_another_requests():
+    """Keller's two replies have the same length, and nothing in them tells them apart."""
+    for late_ms in range(170, 2900, 23):
+        bench = Bench(bus("modbus", KELLER), {"it.pressure": 50_000, "it.temp": 20})
+        bench.players["it"].late_s = late_ms / 1000
+        assert bench.seen("it.pressure", 12) == {None}, late_ms
+
+
+@pytest.mark.parametrize("late_ms", range(900, 1200, 20))
+def test_one_late_reply_among_timely_ones(late_ms):
+    bench = Bench(bus("modbus", KELLER), {"it.pressure": 50_000, "it.temp": 20})
+    for _ in bench.steps_for(6):
+        bench.players["it"].late_s = late_ms / 1000 if len(bench.sent) == 3 else 0
+        assert bench.value("it.pressure") in (None, 50_000)
+    assert bench.values() == bench.truth
+
+
+@pytest.mark.parametrize("echo", ["false", "true"])
+def test_stray_bytes_and_an_echo(echo):
+    tanks = (f'name = "s{n}", profile = "struna-plus", address = 80, select = {n}' for n in (1, 2))
+    bench = Bench(bus("modbus", *tanks, echo=echo), {"s1.level": 1000.5, "s2.level": 2000.25})
+    bench.line.stray = b"\x00\x50\x04"
+    assert bench.run_for(1).values() == bench.truth
+    # The requests of the drivers that the profile rests on.
+    assert [each.hex() for _, each in bench.sent[:2]] == ["500600000000844b", "50040003002a8c54"]
+
+
+def test_an_owen_input_that_keeps_its_value_under_a_fault():
+    owen = 'name = "it", profile = "owen-mv110-8a", address = 16, units = {input1="C", input2="m"}'
+    bench = Bench(bus("modbus", owen), {"it.input1": 21.5, "it.input2": 4500}).run_for(1)
+    assert bench.values() == bench.truth
+    bench.players["it"].failed_channels = {"input1"}
+    assert bench.run_for(1).values() == {"it.input1": None, "it.input2": 4500}
+    assert bench.faults("it.input1") == FAULT
+
+
+@pytest.mark.parametrize("profile", ["vega", "rosemount"])
+def test_a_changed_unit(profile):
+    radar = f'name = "it", profile = "{profile}", address = 1, units = {{ pv = "m", sv = "C" }}'
+    bench = Bench(bus("modbus", radar), {"it.pv": 4500, "it.sv": 20}).run_for(1)
+    assert bench.values() == bench.truth
+    bench.players["it"].units["pv"] = "ft"
+    assert bench.run_for(1).values() == {"it.pv": None, "it.sv": 20}
+
+
+def test_a_gauge_that_fell_asleep_is_woken():
+    bench = Bench(bus("modbus", 'name = "it", profile = "vektor-plp", address = 1'), {"it.temp": 5})
+    assert bench.run_for(2).value("it.temp") == 5
+    assert [each.hex() for _, each in bench.sent] == ["ffffff", *["010400000018f000"] * 2]
+    bench.players["it"].woken, bench.truth["it.temp"] = False, 6
+    assert bench.run_for(1).faults("it.temp") == SILENT
+    assert bench.run_for(2).value("it.temp") == 6
+
+
+@pytest.mark.parametrize("order", ["ABCD", "CDAB", "BADC", "DCBA"])
+def test_each_type_in_each_order_from_a_users_profile(order, tmp_path):
+    (tmp_path / "own.toml").write_text(
+        f"""
+        title = "Own"
+        function = 4
+        byte_order = "{order}"
+        unit_codes = {{ m = 2, mm = 0 }}
+        select = {{ address = 9, first = 1 }}
+        wake = {{ send = "00", timeout_ms = 20, always = true }}
+        [channel]
+        a = {{ address = 0, type = "int16", unit = "C", divide_by = 100, error_values = [-32768] }}
+        b = {{ address = 1, type = "uint16", unit = "kPa", divide_by = 0.5 }}
+        c = {{ address = 2, type = "int32", unit = "mm", status = [{{ address = 4, good = 1 }}] }}
+        d = {{ address = 300, type = "uint32", unit = "Pa", divide_by = 1000 }}
+        e = {{ address = 302, type = "float32", unit = "m", unit_code = {{ address = 7 }} }}
+        """
+    )
+    own = 'name = "it", profile = "own.toml", address = 1, select = 2'
+    truth = {"it.a": -12.34, "it.b": 80e6, "it.c": -70_000, "it.d": 3_000_000.001, "it.e": 1500}
+    bench = Bench(bus("modbus", own), truth, tmp_path)
+    assert bench.run_for(1).values() == truth
+    bench.players["it"].failed_channels = {"a", "c", "e"}
+    assert [name for name, value in bench.run_for(1).values().items() if value] == ["it.b", "it.d"]
+
+
+def test_a_refused_request_voids_only_its_own_channels(monkeypatch):
+    bench = Bench(bus("modbus", KELLER), {"it.pressure": 50_000, "it.temp": 20}).run_for(1)
+    read = bench.players["it"].read
+    monkeypatch.setattr(bench.players["it"], "read", lambda *it: 2 if it[1] == 2 else read(*it))
+    assert bench.run_for(1).values() == {"it.pressure": None, "it.temp": 20}
