@@ -10,8 +10,10 @@ import pytest
 from pymodbus.framer import FramerRTU
 
 from support import needs
+from support.instruments import bus, write_site
 from support.machine_model import TICKS, Chip, ResetError
 from support.sites import example_site, set_device
+from tankmass import health
 from tankmass.app import App
 from tankmass.storage import files
 from tankmass.storage.site import FACTORY_DEVICE
@@ -48,6 +50,7 @@ class Bench:
             for name, module in self.chip.standard_modules().items():
                 patch.setitem(sys.modules, name, module)
             patch.setattr(sys, "platform", self.description.platform)
+            patch.setattr("boards._made", [])
             return importlib.import_module("boards").this_board()
 
     def host_line(self, chip_options=None, **settings):
@@ -63,9 +66,9 @@ class Bench:
         set_device(path, **device)
         return compile_site(path)
 
-    def install(self, folder):
+    def install(self, folder, site=None):
         """Returns the flash's root."""
-        site = self.site(folder, OUTPUTS)
+        site = site or self.site(folder, OUTPUTS)
         for path, content in (
             prepare(site, self.name, self.description.architecture).files().items()
         ):
@@ -81,8 +84,9 @@ class Bench:
 
     @staticmethod
     def forget_modules():
-        for name in [each for each in sys.modules if each.partition(".")[0] == "boards"]:
-            del sys.modules[name]
+        for name in list(sys.modules):
+            if name.startswith(("boards.common", "boards.pico", "boards.esp32")):
+                del sys.modules[name]
 
 
 @pytest.fixture(params=WIRING)
@@ -168,15 +172,15 @@ def test_write_to_flash_waits_for_the_frame(bench, tmp_path):
 
 
 def test_hart_modem_sends_while_its_pin_is_low(bench, tmp_path):
-    bus = dict(bench.site(tmp_path).sections)["bus"]
-    port = bench.start().open_bus(bus | {"protocol": "hart", "baud": 1200, "parity": "odd"})
+    line = dict(bench.site(tmp_path).sections)["bus"]
+    port = bench.start().open_bus(line | {"protocol": "hart", "baud": 1200, "parity": "odd"})
     bench.chip.work(1000)
-    assert bench.chip.levels[bus["direction_pin"]] == 1
+    assert bench.chip.levels[line["direction_pin"]] == 1
     bench.chip.edges.clear()
     port.send(FRAME, 14)
     bench.chip.work(200_000)
-    uart = bench.chip.uarts[bus["controller"]]
-    lead_us, lag_us = bench.margins_us(uart, bus["direction_pin"], sending=0)
+    uart = bench.chip.uarts[line["controller"]]
+    lead_us, lag_us = bench.margins_us(uart, line["direction_pin"], sending=0)
     assert uart.format == "1200 8O1"
     assert lead_us > 0 and 0 < lag_us < uart.character_us / 2
 
@@ -320,6 +324,32 @@ def test_app_answers_the_plant(bench, tmp_path, has_site):
     assert uart.sent[0].start_us - asked_us >= gap_us(uart)
     assert 0 < bench.margins_us(uart)[1] < gap_us(uart)
     assert len(bench.chip.uarts) == 1 + has_site
+
+
+def test_drivers_reach_their_pins_from_a_site_with_no_pin_keys(bench, tmp_path):
+    loop = 'input = 0, shunt_ohm = 120, unit = "mm", at_4_ma = 0, at_20_ma = 500'
+    buses = (
+        bus("hart", 'name = "h", profile = "hart", address = 0, channels.pv.unit = "m"')
+        + bus("i2c", f'name = "a", profile = "ads1115", address = 72, channels.w = {{ {loop} }}')
+        + bus("spi", *(f'name = "{n}", profile = "max31865", reference_ohm = 430' for n in "pq"))
+    )
+    tank = """level = { from = "h.pv" }
+water = { from = "a.w" }
+thermometers = [{ from = "p.temp", height_mm = 500 }, { from = "q.temp", height_mm = 900 }]"""
+    path = write_site(tmp_path, [tank], buses)
+    path.write_text(path.read_text().replace('"unix"', f'"{bench.name}"'))
+    board = bench.start()
+    board.root = str(bench.install(tmp_path, compile_site(path)))
+    converter = bench.chip.i2c_chips[72] = bytearray(4)
+    app = App(board)
+    while bench.chip.now_us < 1_500_000:
+        app.turn()
+    assert not app.device.health.flags & health.TASK_FAILED
+    modem = bench.chip.uarts[bench.wiring["uart"] + 1]
+    assert (modem.format, modem.sent[0].byte) == ("1200 8O1", 0xFF)
+    assert any(converter)
+    selects = {"pico": {17, 20}, "esp32": {5, 15}}[bench.name]
+    assert {tuple(low & selects) for low in bench.chip.spi_selected} == {(pin,) for pin in selects}
 
 
 @pytest.mark.parametrize("site_is_whole", [True, False])
