@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := .venv/stubs
 
-.PHONY: package.json setup run test check bench
+.PHONY: setup run test test-install check bench soak package.json
 
 setup: $(READY)
 
@@ -12,6 +12,7 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check \
 		--constraint constraints.txt --editable '.[dev]' >&2
+	@$(BIN)/python -m compileall -q firmware host_tools >&2
 	@touch $@
 
 run: $(READY)
@@ -22,6 +23,9 @@ test: $(READY)
 
 bench: $(READY)
 	@PYTHONPATH=tests $(BIN)/python -m bench
+
+soak: $(READY)
+	@PYTHONPATH=tests $(BIN)/python -m soak $(SOAK)
 
 # Each port's stubs have a `machine` of their own, so they can't share site-packages.
 $(STUBS)/%/machine.pyi: constraints.txt | $(READY)

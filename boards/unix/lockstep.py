@@ -2,6 +2,8 @@
 
 from binascii import hexlify, unhexlify
 
+import micropython
+
 from boards.unix.board import SimulatedBoard
 
 TYPE_CHECKING = False
@@ -123,6 +125,12 @@ class LockstepBoard(SimulatedBoard):
     def _synchronise_screen(self) -> None:
         if self._screen:
             self._screen.synchronise()
+
+    def free_heap_bytes(self) -> int:
+        free_bytes = super().free_heap_bytes()
+        if self._wiring["reports_heap"]:
+            micropython.mem_info()  # the only way to learn the largest free block
+        return free_bytes
 
     def leave_note(self, note: int) -> None:
         pass  # no step takes any time here, so none can hang

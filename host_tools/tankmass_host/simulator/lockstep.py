@@ -30,6 +30,7 @@ class LockstepSimulator:
         self.image = folder / flash_image.IMAGE_NAME
         self.starts: list[str] = []  # the cause of each
         self.heard = b""  # what the device has sent to the plant's client
+        self.reports_heap = False  # on the console, from the next start
         self._processor: Processor | None = None
         self._console = tempfile.TemporaryFile()  # noqa: SIM115 - closed on exit
         flash_image.install(self.image, pc_installation(site))
@@ -82,7 +83,7 @@ class LockstepSimulator:
         processor = self._processor = Processor(self.image, self._console.fileno())
         processor.serve_call({"wiring": self._wiring})
         if self._serve_until_pause(processor, until_reply=False):
-            raise RefusalError(f"the firmware didn't start:\n{self._console_text()}")
+            raise RefusalError(f"the firmware didn't start:\n{self.console_text()}")
         return processor
 
     def _serve_until_pause(self, processor: Processor, until_reply: bool) -> str | None:
@@ -99,7 +100,7 @@ class LockstepSimulator:
             else:
                 processor.answer(self.hardware.calls[name](*arguments))
         if processor.process.wait():
-            raise RefusalError(f"the firmware crashed:\n{self._console_text()}")
+            raise RefusalError(f"the firmware crashed:\n{self.console_text()}")
         return "restart"
 
     def _send(self, bus_name: str | None, data: str, until_reply: bool) -> object:
@@ -117,9 +118,14 @@ class LockstepSimulator:
             self.plant.advance(self.now_s())
 
     def _wiring(self) -> dict[str, Any]:
-        cause = self.starts[-1]
-        return {"virtual_time": True, "now_ms": self._now_ms, "start_cause": cause, "start_note": 0}
+        return {
+            "virtual_time": True,
+            "now_ms": self._now_ms,
+            "start_cause": self.starts[-1],
+            "start_note": 0,
+            "reports_heap": self.reports_heap,
+        }
 
-    def _console_text(self) -> str:
+    def console_text(self) -> str:
         self._console.seek(0)
         return self._console.read().decode(errors="replace")

@@ -1,0 +1,1 @@
+"""A long run of the real firmware in virtual time, under seeded faults."""
