@@ -2,6 +2,8 @@
 
 from tankmass_host.errors import RefusalError
 
+ENOUGH_THERMOMETERS = 1000  # a typed mean is not flagged unless its count is given
+
 
 def checked(value: float, option: str, lowest: float, highest: float) -> float:
     """NaN and infinity fail the comparison too."""

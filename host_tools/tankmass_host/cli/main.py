@@ -1,7 +1,9 @@
 """Finds the command, runs it, and turns a refusal into a message and an exit code."""
 
+import gc
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from typing import Annotated
@@ -11,6 +13,8 @@ import typer
 from tankmass import __version__
 from tankmass_host.cli import commands
 from tankmass_host.errors import RefusalError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _show_version(wanted: bool) -> None:
@@ -37,12 +41,17 @@ def build_app(command: str | None = None) -> typer.Typer:
         rich_markup_mode=None,
     )
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in [command] if command in names else names:
+    if command in (*names, "--version"):
+        names = [name for name in names if name == command]
+    for name in names:
         app.add_typer(importlib.import_module(f"{commands.__name__}.{name}").app)
     return app
 
 
 def main() -> None:
+    # Both shorten the start: importing makes no garbage, and we use no plugin of pydantic's.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no ³

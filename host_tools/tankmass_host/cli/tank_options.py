@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from tankmass.tables.packed import PackedTable
     from tankmass_host.calculations.tank import FullMeasure, TypedTank
 
-_ENOUGH_THERMOMETERS = 1000  # a typed mean is not flagged unless its count is given
 _PORTABLE_ERROR_KG_M3 = 1.5  # GOST R 8.786, 5.1.5
 
 TableArgument = Annotated[
@@ -71,7 +70,7 @@ class Reading:
         observation.level_um = typed.length_um(self.level_mm, "--level-mm", -100_000)
         observation.water_um = typed.length_um(self.water_mm, "--water-mm")
         observation.temp_micro_c = typed.temp_micro_c(self.temp_c, "--temp-c")
-        observation.thermometer_count = self.thermometers or _ENOUGH_THERMOMETERS
+        observation.thermometer_count = self.thermometers or typed.ENOUGH_THERMOMETERS
         if self.pressure_pa is not None:
             observation.pressure_millipa = typed.pressure_millipa(self.pressure_pa, "--pressure-pa")
             above = typed.pressure_millipa(self.vapour_pressure_pa, "--vapour-pressure-pa")

@@ -44,6 +44,12 @@ class Device:
                 return device | {"byte_order": order}
         raise RefusalError(f"device {self.address} on {self.connection.port} is not a tankmass")
 
+    def read_all(self) -> Values:
+        """Its `tanks`, and the `device` itself."""
+        tanks = self.read_tanks()
+        about: Values = {"name": self.read_name(), "time": self.read_clock()}
+        return {"tanks": tanks, "device": about | self.read_device()}
+
     def read_tanks(self) -> list[Values]:
         """All that the device says of each of its tanks."""
         self.read_device()

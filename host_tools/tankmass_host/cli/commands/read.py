@@ -1,5 +1,3 @@
-from typing import Any
-
 import typer
 
 from tankmass_host.cli.bus_options import (
@@ -27,11 +25,10 @@ def read(
 ) -> None:
     """Read a device's tanks over Modbus."""
     with connected(port, address, baud, parity, stop_bits) as device:
-        tanks = device.read_tanks()
-        about: dict[str, Any] = {"name": device.read_name(), "time": device.read_clock()}
-        about |= device.read_device()
+        everything = device.read_all()
+    tanks, about = everything["tanks"], everything["device"]
     if as_json:
-        print_json({"tanks": tanks, "device": about})
+        print_json(everything)
         return
     from rich.console import Console
 

@@ -1,0 +1,137 @@
+"""What a Python program may rely on. Every other module of tankmass is private.
+
+Arguments are named as the site's keys and the commands' options are, and a result is the
+dictionary that the command of the same name prints with `--json`.
+"""
+
+import os
+from pathlib import Path
+from typing import Any, Literal
+
+from tankmass.inventory.observation import Observation
+from tankmass_host.calculations import typed
+from tankmass_host.calculations.corrections import Chosen, Product, Standard
+from tankmass_host.calculations.density import Conversion
+from tankmass_host.calculations.tank import TypedTank
+from tankmass_host.device.line import LineSettings
+from tankmass_host.errors import RefusalError
+from tankmass_host.site.measuring import Measuring
+from tankmass_host.site.reading import validated
+from tankmass_host.site.section import Section
+from tankmass_host.site.table_source import TableSource
+from tankmass_host.tables.pack import unpack_rows
+
+__all__ = ["RefusalError", "Table", "density", "mass", "read"]
+
+
+class Table:
+    """A calibration table, from a packed file or any that `tankmass table pack` reads.
+
+    `keys` are a site's for its table, such as `table_level_unit="cm"`.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], **keys: object) -> None:
+        source = validated({"table": os.fspath(path), **keys}, TableSource, "Table")
+        self._loaded = source.load_table(Path())
+
+    @property
+    def packed(self) -> bytes:
+        """As a device stores it."""
+        return self._loaded.packed
+
+    @property
+    def warnings(self) -> list[str]:
+        """Suspect rows, and other doubts that don't stop it being used."""
+        return list(self._loaded.warnings)
+
+    def rows(self) -> list[tuple[float, float]]:
+        """Each level in mm, with its volume in litres."""
+        return [(float(level), float(volume)) for level, volume in unpack_rows(self.packed)]
+
+    def volume_l(self, level_mm: float) -> float:
+        table = self._loaded.table
+        typed.checked(level_mm, "level_mm", table.lowest_um / 1000, table.highest_um / 1000)
+        return (table.volume_ml(round(1000 * level_mm)) or 0) / 1000
+
+
+class _Correction(Section):
+    product: Product
+    standard: Standard
+    base_c: Literal[15, 20]
+    hydrometer: Literal[15, 20] | None
+
+
+def mass(
+    table: Table,
+    *,
+    level_mm: float,
+    temp_c: float,
+    water_mm: float = 0,
+    pressure_pa: float | None = None,
+    vapour_pressure_pa: float = 0,
+    **keys: object,
+) -> dict[str, Any]:
+    """A tank's mass. `keys` are a site's for its method, such as `product` and `density`."""
+    method = keys.setdefault("method", "static" if pressure_pa is None else "hydrostatic")
+    if method == "static" and (pressure_pa is not None or keys.get("density") is None):
+        raise RefusalError('method "static" takes a density, and no pressure_pa')
+    if method != "static" and (pressure_pa is None or "density" in keys):
+        raise RefusalError(f'method "{method}" takes pressure_pa, and no density')
+    observation = Observation()
+    observation.level_um = typed.length_um(level_mm, "level_mm", -100_000)
+    observation.water_um = typed.length_um(water_mm, "water_mm")
+    observation.temp_micro_c = typed.temp_micro_c(temp_c, "temp_c")
+    observation.thermometer_count = typed.ENOUGH_THERMOMETERS
+    if pressure_pa is not None:
+        keys.setdefault("hold_below_mm", 0)  # there is no earlier density to hold
+        observation.pressure_millipa = typed.pressure_millipa(pressure_pa, "pressure_pa")
+        above = typed.pressure_millipa(vapour_pressure_pa, "vapour_pressure_pa")
+        observation.vapour_pressure_millipa = above
+    measuring = validated(keys, Measuring, "mass")
+    return TypedTank(measuring, table._loaded.table, observation).result().values
+
+
+def density(
+    *,
+    product: Product,
+    kg_m3: float,
+    at_c: float,
+    at_mpa: float = 0,
+    hydrometer: Literal[15, 20] | None = None,
+    to_c: float | None = None,
+    to_mpa: float = 0,
+    standard: Standard = "gost",
+    base_c: Literal[15, 20] = 15,
+) -> dict[str, Any]:
+    """A density at 15 °C, at 20 °C, and at `to_c`, which is the base unless it is given."""
+    choices = {"product": product, "standard": standard, "base_c": base_c, "hydrometer": hydrometer}
+    validated(choices, _Correction, "density")
+    conversion = Conversion(
+        chosen=Chosen(product, standard),
+        standard=standard,
+        reading_mg_m3=typed.density_mg_m3(kg_m3, "kg_m3"),
+        hydrometer=hydrometer,
+        at_micro_c=typed.temp_micro_c(at_c, "at_c"),
+        at_mpa=typed.pressure_mpa(at_mpa, "at_mpa"),
+        to_micro_c=typed.temp_micro_c(base_c if to_c is None else to_c, "to_c"),
+        to_mpa=typed.pressure_mpa(to_mpa, "to_mpa"),
+        base_c=base_c,
+        in_air=None,
+    )
+    return conversion.exact().values
+
+
+def read(
+    port: str,
+    *,
+    address: int = 1,
+    baud: int = LineSettings.baud,
+    parity: Literal["none", "even", "odd"] = LineSettings.parity,
+    stop_bits: int = LineSettings.stop_bits,
+) -> dict[str, Any]:
+    """A device's `tanks`, and the `device` itself. An invalid value is None."""
+    from tankmass_host.device.client import Device
+    from tankmass_host.device.connection import Connection
+
+    with Connection.to(port, LineSettings(baud, parity, stop_bits)) as connection:
+        return Device(connection, address).read_all()
