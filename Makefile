@@ -21,6 +21,9 @@ run: $(READY)
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
+test-install: $(READY)
+	$(BIN)/pytest --numprocesses 2 tests/install/test_install.py
+
 bench: $(READY)
 	@PYTHONPATH=tests $(BIN)/python -m bench
 
