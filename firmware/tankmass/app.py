@@ -103,7 +103,8 @@ class App:
 
     def _device_cycle(self) -> "Steps":
         self.device.watch_switches()
-        active = 0 if self.tanks else _EVERY_ALARM
+        failed = self.device.health.flags & health.TASK_FAILED
+        active = 0 if self.tanks and not failed else _EVERY_ALARM
         for tank in self.tanks:
             active |= tank.alarms.active()
         self._set_outputs(active)

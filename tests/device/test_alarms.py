@@ -75,6 +75,12 @@ class Limits(unittest.TestCase):
         self.assertEqual(after(rig, 15, 5000), 0)
         self.assertEqual(rig.board.outputs, {0: False, 1: False})
 
+    def test_a_failed_task_sets_every_output(self):
+        rig = alarmed()
+        rig.app.tanks[0].observer = None
+        rig.run(3)
+        self.assertEqual(rig.board.outputs, {0: True, 1: True})
+
     def test_one_that_chatters_stays_on_until_the_hour_ends(self):
         rig = alarmed()
         for turn in range(100):
