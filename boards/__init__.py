@@ -2,6 +2,8 @@
 
 import sys
 
+from tankmass.loading import load
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.hardware import Board
@@ -14,5 +16,5 @@ def this_board() -> "Board":
     """Always the same object, so that the flashing tool can feed the app's watchdog."""
     if not _made:
         folder = _FOLDERS.get(sys.platform, "unix")
-        _made.append(__import__(f"boards.{folder}.board", None, None, ("_",)).make_board())
+        _made.append(load(f"boards.{folder}.board").make_board())
     return _made[0]

@@ -6,6 +6,7 @@ from esp32 import RMT
 from boards.common.board import MachineBoard
 from boards.common.line import Line
 from boards.esp32 import factory
+from tankmass.loading import seldom
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class PulsedLine(Line):
     So the pin gets a pulse as long as the frame, which ends whatever the processor is doing.
     """
 
+    @seldom
     def __init__(self, settings: "Settings") -> None:
         super().__init__(settings)
         listening = bool(self.listening)
@@ -63,5 +65,6 @@ class Esp32(MachineBoard):
         return self._start_note
 
 
+@seldom
 def make_board() -> "Board":
     return Esp32()

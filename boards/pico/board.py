@@ -7,6 +7,7 @@ from machine import Timer, idle, mem32
 from boards.common.board import MachineBoard
 from boards.common.line import Line
 from boards.pico import factory
+from tankmass.loading import seldom
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ _WATCHDOG_SCRATCH0 = 0x4005800C
 class TimedLine(Line):
     """A hard timer interrupts any step, collection or sleep."""
 
+    @seldom
     def __init__(self, settings: "Settings") -> None:
         super().__init__(settings)
         self._timer = Timer(-1)
@@ -77,6 +79,7 @@ class Pico(MachineBoard):
         return self._start_note
 
 
+@seldom
 def make_board() -> "Board":
     if "RP2040" not in os.uname().machine:  # the Pico 2 has other registers at these addresses
         raise OSError("not an RP2040")

@@ -8,6 +8,7 @@ import time
 
 from boards.unix.link import Link
 from boards.unix.screen import ScreenBus
+from tankmass.loading import seldom
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,7 +52,9 @@ class SimulatedBoard:
         if "baud" in bus:
             return self.open_line(bus)
         # By name, so that only a site with chips has it installed.
-        return __import__("boards.unix.chips", None, None, ("_",)).open_chips(self._link, bus)
+        from boards.unix.chips import open_chips
+
+        return open_chips(self._link, bus)
 
     def open_line(self, bus: "Settings") -> "Port":
         raise NotImplementedError
@@ -123,6 +126,7 @@ class Board(SimulatedBoard):
         self._notes.write(self._note)
 
 
+@seldom
 def make_board() -> SimulatedBoard:
     link = Link(int(os.getenv("TANKMASS_LINK")))
     wiring = link.call("wiring")

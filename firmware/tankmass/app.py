@@ -3,10 +3,12 @@
 from tankmass import health
 from tankmass.device import Device
 from tankmass.inventory import status
+from tankmass.loading import seldom
 from tankmass.modbus import register_map
 from tankmass.modbus.image import Image
 from tankmass.modbus.registers import Registers
 from tankmass.modbus.server import Server
+from tankmass.modbus.upload import Upload
 from tankmass.modbus.writes import Writes
 from tankmass.scheduler import Scheduler
 from tankmass.startup import assemble, journal_start, open_readout
@@ -19,7 +21,6 @@ if TYPE_CHECKING:
 
     from tankmass.hardware import Board, Steps
     from tankmass.inventory.tank import Tank
-    from tankmass.modbus.upload import Upload
 
 CYCLE_MS = 1000
 _FIRST_CYCLE_MS = 550  # the instruments' first answers are in by then
@@ -30,15 +31,16 @@ _EVERY_ALARM = -1  # a device that measures nothing can't say that all is well
 
 
 class App:
+    @seldom
     def __init__(self, board: "Board") -> None:
         self._board = board
         device = self.device = Device(board)
         self.tanks, buses = assemble(device)
         self.image = self._make_image()
         self.supervisor = Supervisor(board, device.ledger, device.health, self._withdraw)
+        scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
         self.server = Server(device.port, board.clock, device.settings, self._make_registers())
 
-        scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
         scheduler.start("device", self._each_cycle(self._device_cycle))
         scheduler.start("heap", device.watch_heap())
         scheduler.start("ledger", device.ledger.steps(), CYCLE_MS)
@@ -156,10 +158,5 @@ class App:
         writes = Writes(
             self._board, self.tanks, self.image, device.ledger, device.timebase, device.health
         )
-
-        def begin_upload() -> "Upload":
-            from tankmass.modbus.upload import Upload
-
-            return Upload(device, writes, paths, self.scheduler)
-
-        return Registers(self.image, writes, device.ledger.journal, paths, begin_upload)
+        upload = Upload(device, writes, paths, self.scheduler)
+        return Registers(self.image, writes, device.ledger.journal, paths, upload)

@@ -1,6 +1,7 @@
 """The device apart from its tanks: its settings, its memory, its seal and its checksums."""
 
 from tankmass import __version__, health
+from tankmass.loading import seldom
 from tankmass.modbus.register_map import MAP_VERSION
 from tankmass.storage import layout, site
 from tankmass.storage.audit import Audit, Watched
@@ -17,6 +18,7 @@ _HEAP_MS = 10_000
 
 
 class Device:
+    @seldom
     def __init__(self, board: "Board") -> None:
         self.board = board
         self.health = health.Health()
@@ -78,6 +80,7 @@ class Device:
         journal = self.ledger.journal.digest[: 2 * FINGERPRINT_BYTES].decode()
         return self.code.found if self.code else None, self.site.found, journal
 
+    @seldom
     def provenance(self, tank_name: str) -> "Settings":
         """What a transfer's record says of the settings that it was computed with."""
         tank = (

@@ -5,6 +5,7 @@ from tankmass.instruments.network import connect
 from tankmass.inventory.gauging import Gauging
 from tankmass.inventory.observer import Observer
 from tankmass.inventory.tank import Tank
+from tankmass.loading import load, seldom
 from tankmass.storage import adoption, layout, site
 from tankmass.storage.audit import Watched
 
@@ -31,6 +32,7 @@ def assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
         return [], {}
 
 
+@seldom
 def _assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
     """A change that can't be journalled raises OSError, and so takes no effect."""
     path, ledger = device.site.path, device.ledger
@@ -64,10 +66,12 @@ def open_readout(device: "Device", image: "Image") -> "Readout | None":
     if not device.settings.get("display"):
         return None
     try:
-        module = __import__("tankmass.display.readout", None, None, ("Readout",))
+        readout: Readout = load("tankmass.display.readout").Readout(
+            device.board, device.settings, image
+        )
     except ImportError:  # installed without its driver
         return None
-    return module.Readout(device.board, device.settings, image)  # type: ignore[no-any-return]
+    return readout
 
 
 def journal_start(device: "Device", scheduler: "Scheduler", supervisor: "Supervisor") -> None:

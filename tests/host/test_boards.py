@@ -374,7 +374,7 @@ def test_outputs_alarm_whenever_nothing_is_measured(bench, tmp_path, site_is_who
 
 def test_board_compiles_for_its_own_processor(bench, tmp_path):
     code = prepare(bench.site(tmp_path), bench.name, bench.description.architecture).code
-    assert {f"/boards/{bench.name}/board.mpy", "/ssd1306.mpy"} <= set(code)
+    assert {"/boards/__init__.mpy", "/tankmass/app.mpy"} <= set(code)
     assert not any("unix" in path for path in code)
     # The third byte of an .mpy holds the architecture's number, if it has native code.
     assert {content[2] >> 2 for content in code.values()} == {

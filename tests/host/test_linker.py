@@ -1,11 +1,13 @@
 """A linked program must do what its source does. CPython, running both, is the judge."""
 
+import re
 import subprocess
 import sys
 import textwrap
 
 import pytest
 
+from tankmass_host.toolchain.compiler import compile_sources
 from tankmass_host.toolchain.linker.link import link
 
 MAIN = "from shop.app import result; print(repr(result()))"
@@ -24,7 +26,24 @@ def output(sources, folder):
     return run.stdout
 
 
+# The firmware's own, less its check of a compiled page.
+LOADING = """
+import sys
+def load(module): return __import__(module, None, None, ("_",))
+def seldom(function): return function
+def fetch(page):
+    __import__(page)
+    return sys.modules.pop(page).entry
+"""
+
+
+def linked(sources, **options):
+    named = sorted(name for name in sources if name.startswith("shop.driver"))
+    return link(sources, "shop.app", named, **options)
+
+
 def program(**modules):
+    modules["loading"] = LOADING
     return {"shop": "", **{f"shop.{name}": textwrap.dedent(text) for name, text in modules.items()}}
 
 
@@ -87,10 +106,11 @@ PROGRAMS = {
         driver="from shop.common import STEP, twice\ndef read_value(): return twice(STEP)",
         rare="from shop import common\ndef extra(): return common.twice(5)",
         app="""
+        from shop.loading import load
         def result():
             from shop.rare import extra
             from shop.common import twice
-            return __import__("shop.driver", None, None, ("_",)).read_value(), extra(), twice(1)
+            return load("shop.driver").read_value(), extra(), twice(1)
         """,
     ),
     "others' attributes, closures and formats": program(
@@ -115,14 +135,191 @@ PROGRAMS = {
             return buffer, (5).to_bytes(1, "big"), grow(0), f"{{{count(1):0{3}d}}} {'a'!r}"
         """,
     ),
+    "modules that data names": program(
+        driver_a="class Bus:\n    def __init__(self, speed_baud): self.text = f'a{speed_baud}'",
+        driver_b="SPEED = 3\nclass Bus:\n    def __init__(self, speed_baud): self.text = 'b'",
+        app="""
+        from shop.loading import load
+        def _open(name):
+            try:
+                return load("shop.driver_" + name).Bus(**{"speed" + "_baud": 9}).text
+            except ImportError:
+                return "missing"
+        def result(): return [_open(name) for name in "abc"], load("shop.driver_b").SPEED
+        """,
+    ),
+    "methods that are one, many, inherited or passed on": program(
+        app="""
+        class _Base:
+            limit = 2
+            def __init__(self, start_at=1):
+                self.total = start_at
+                if start_at > 5:
+                    return
+                self.total += 100
+            def describe(self): return "base"
+            def only_here(self, step=3): return self.total + step, self.describe()
+            def with_default(self, value=limit): return value
+            def passed_on(self): return self.total
+            def get(self, key): return "ours"
+        class _Child(_Base):
+            def __init__(self): super().__init__(7)
+            def describe(self): return "child of " + super().describe()
+        class _Heir(_Base): pass
+        class _Chosen(_Child):
+            def __init__(self):
+                super().__init__()
+                self.total *= 2
+        class _Failure(ValueError):
+            def __init__(self, code):
+                super().__init__(code, "why")
+                self.code = code
+        def result():
+            things = [_Base(), _Child(), _Heir(start_at=9), *(kind() for kind in [_Chosen])]
+            later = things[0].passed_on
+            return (
+                [thing.only_here() for thing in things], later(), things[1].with_default(),
+                [each.get("key") for each in (things[0], {"key": "theirs"})], _Failure(4).args,
+            )
+        """,
+    ),
+    "classes with no members stay apart where that shows": program(
+        app="""
+        class _Left:
+            def __init__(self): self.side = "left"
+        class _Right:
+            def __init__(self): self.side = "right"
+        class _Asked:
+            def __init__(self): self.side = "asked"
+        def result():
+            return [(each.side, isinstance(each, _Asked)) for each in (_Left(), _Right(), _Asked())]
+        """,
+    ),
+    "a class body that reads a global": program(
+        app="""
+        def _busy(): return 1
+        class _Crowd:
+        """
+        + "".join(f"    m_{index} = {index}\n        " for index in range(30))
+        + """    last = _busy()
+        def result(): return _Crowd.last, _busy(), _busy()
+        """,
+    ),
+    "inlining keeps the order of effects": program(
+        app="""
+        _log = []
+        def _note(value):
+            _log.append(value)
+            return value
+        def _first(a, b): return _note(b) + _note(a)
+        def _late(): return _note("late")
+        def _skipped(): return _note("skipped")
+        def _each_turn(): return _note(len(_log)) < 9
+        def _inner(value):
+            twice = value * 2
+            return twice + 1
+        def _outer(left, right):
+            total = left * 100
+            return total + right
+        def _other(value):
+            thrice = value * 3
+            return thrice
+        def result():
+            total = _first(_note(1), _note(2))
+            pair = _note("early"), _late()
+            never = not total and _skipped()
+            while _each_turn():
+                pass
+            total += _outer(_inner(total), _other(total))
+            return total, pair, never, _log
+        """,
+    ),
+    "inlining keeps variables and returns apart": program(
+        app="""
+        def _clamp(value, highest=10):
+            if value > highest:
+                value = highest
+                return value, "cut"
+            try:
+                return 1 // value, "whole"
+            except ZeroDivisionError:
+                pass
+        def _found(items):
+            for item in items:
+                if item > 1:
+                    return item
+            return None
+        def _tell(log, item):
+            if item:
+                return log.append(item)
+            log.append("nothing")
+        def _least(items): return min([item for item in items])
+        def _down(count): return count and 1 + _down(count - 1)
+        def _tail(value):
+            if value:
+                return "some"
+        def _pass_on(value): return _tail(value)
+        def result():
+            min, log = 5, []
+            for value in (20, 0, 1):
+                clamped = _clamp(value)
+                _tell(log, value)
+                log.append((value, clamped, _pass_on(value)))
+            item = _found([1, 2, 3])
+            least = _least([3, item])
+            return log, item, least, min, _down(3)
+        """,
+    ),
+    "pages share the state of the core": program(
+        app="""
+        from shop.loading import seldom
+        _NAMES = {1: "one", 2: "two"}
+        _seen = {}
+        _log = []
+        class _RefusedError(Exception): pass
+        def _name(number): return _NAMES[number]
+        def _remember(key, memo=[]):
+            memo.append(key)
+            _seen[key] = len(memo)
+            return _seen[key]
+        @seldom
+        def _factorial(number): return number * _factorial(number - 1) if number else 1
+        @seldom
+        def _countdown(number):
+            while number:
+                yield _name(number)
+                number -= 1
+        class _Base:
+            def __init__(self): self.count = 0
+        class _Meter(_Base):
+            @seldom
+            def __init__(self, step=2):
+                super().__init__()
+                self.step = step
+            @seldom
+            def advance(self, refuse=False):
+                _log.append(_remember(_name(1)))
+                if refuse:
+                    raise _RefusedError
+                self.count += self.step * _factorial(3)
+                return lambda: self.count
+        def result():
+            meter = _Meter()
+            count = meter.advance()
+            try:
+                meter.advance(refuse=True)
+            except _RefusedError:
+                meter.advance()
+            return count(), list(_countdown(2)), _log
+        """,
+    ),
 }
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_linked_program_does_the_same(name, tmp_path):
     sources = PROGRAMS[name]
-    linked = link(sources, "shop.app", {"shop.driver"} & set(sources))
-    assert output(linked, tmp_path / "linked") == output(sources, tmp_path / "plain")
+    assert output(linked(sources), tmp_path / "linked") == output(sources, tmp_path / "plain")
 
 
 def test_only_what_is_used_remains_and_outside_names_stay():
@@ -137,12 +334,11 @@ def test_only_what_is_used_remains_and_outside_names_stay():
         """,
         app="from shop.parts import Gauge\ndef result(): return Gauge().read_level()",
     )
-    linked = link(sources, "shop.app", (), outside=["screen.called_by_library()"])
-    assert list(linked) == ["shop.app"]
-    assert "called_by_library" in linked["shop.app"]
-    assert linked["shop.app"].count("def ") == 3
+    units = linked(sources, outside=["screen.called_by_library()"])
+    assert "shop.parts" not in units
+    assert re.findall(r"def (\w+)", units["shop.app"]) == ["called_by_library", "result"]
     for name in ("WATER_ALARM", "read_level", "Gauge"):
-        assert name not in linked["shop.app"]
+        assert name not in units["shop.app"]
 
 
 @pytest.mark.parametrize(
@@ -151,43 +347,60 @@ def test_only_what_is_used_remains_and_outside_names_stay():
         "from shop import parts\ndef result(): return vars(parts)",
         "from shop import parts\nparts.LIMIT = 2",
         "count = 0\ndef result():\n    global count",
+        "from shop.loading import load\ndef result(): return load('shop.parts')",
+        "def result(): return __name__",
+        "from shop.loading import seldom\n@seldom\ndef result(*parts): pass",
     ],
 )
 def test_what_linking_would_change_is_refused(app):
     with pytest.raises(NotImplementedError):
-        link(program(parts="LIMIT = 1", app=app), "shop.app", ())
+        linked(program(parts="LIMIT = 1", app=app))
 
 
-def test_what_only_the_start_needs_is_forgotten(tmp_path):
-    sources = program(
-        app="""
-        def _parse(text): return int(text)
-        def _double(value): return 2 * value
-        def _halve(value): return value // 2
-        class _Result:
-            def __init__(self, value): self.value = value
-        class _Gauge:
-            def __init__(self, text): self._level = _parse(text)
-            def _scaled(self): return _double(self._level)
-            def steps(self):
+def test_a_page_takes_what_only_it_needs_and_leaves_what_outlives_it():
+    units = linked(
+        program(
+            app="""
+            from shop.loading import seldom
+            _TITLES = ("only for the page",)
+            def _rare(): return _TITLES
+            def _common(): return "for both"
+            def _task():
                 while True:
-                    yield _Result(self._scaled())
-        class App:
-            def __init__(self):
-                self._steps = _Gauge("21").steps()
-                self._then = lambda value: _halve(value)
-            def run(self): return self._then(next(self._steps).value)
-        def result():
-            value = App().run()
-            names = [name for name, each in globals().items() if type(each) is type(result)]
-            return value, len(names), "__init__" in vars(App)
-        """
+                    yield "for ever"
+            @seldom
+            def _start(): return _rare(), _rare(), _common(), _task()
+            def result(): return _start(), _common()
+            """
+        )
     )
-    linked = link(sources, "shop.app", (), outside=["result()"], root="App")
-    # While running code names App, another may be made, and all of the start must stay.
-    assert output(sources, tmp_path / "plain") == b"(21, 4, True)\n"
-    assert output(linked, tmp_path / "linked") == b"(21, 4, True)\n"
-    sources["shop.app"] = sources["shop.app"].replace("App()", "globals()['Ap' + 'p']()")
-    sources["shop.app"] = sources["shop.app"].replace("vars(App)", "vars(globals()['Ap' + 'p'])")
-    linked = link(sources, "shop.app", (), outside=["result()"], root="App")
-    assert output(linked, tmp_path / "released") == b"(21, 3, False)\n"
+    texts = ("only for the page", "for both", "for ever")
+    assert [text in units["shop.app"] for text in texts] == [False, True, True]
+    assert [text in units["p1"] for text in texts] == [True, False, False]
+
+
+def test_the_busiest_names_take_the_one_byte_places():
+    """The same statements cost the same, wherever their names are first met."""
+
+    def size(busy):
+        names = [f"name{index}" for index in range(300)]
+        app = f"def result(a): return {', '.join(f'a.{each}' for each in names + [busy] * 200)}"
+        return len(compile_sources(linked(program(app=app)), None)["/shop/app.mpy"])
+
+    assert size("name299") == size("name0")
+
+
+def test_linking_gives_the_same_code_every_time():
+    """A release is named by its checksum, and sets are in another order in each process."""
+    script = (
+        "from tankmass_host.toolchain.compiler import link_firmware;"
+        "print(link_firmware(['boards.pico.board', 'tankmass.instruments.modbus_bus'], {}))"
+    )
+    runs = [
+        subprocess.Popen(
+            [sys.executable, "-c", script], env={"PYTHONHASHSEED": seed}, stdout=subprocess.PIPE
+        )
+        for seed in "12"
+    ]
+    first, second = (run.communicate()[0] for run in runs)
+    assert first == second != b""

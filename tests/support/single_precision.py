@@ -1,9 +1,11 @@
 """A private copy of the core in which every float operation is rounded to 32 bits."""
 
 import ast
+import binascii
 import builtins
 import math
 import operator
+import sys
 import types
 from ctypes import c_float
 from pathlib import Path
@@ -63,7 +65,11 @@ class _Rounder(ast.NodeTransformer):
 class SinglePrecisionCore:
     def __init__(self):
         functions = {name: _rounding_function(name) for name in ("exp", "expm1", "sqrt")}
-        self._modules = {"math": types.SimpleNamespace(**functions)}
+        self._modules = {
+            "math": types.SimpleNamespace(**functions),
+            "sys": sys,
+            "binascii": binascii,
+        }
         self._builtins = vars(builtins) | {"__import__": lambda name, *_: self.module(name)}
         for node, operation in _OPERATORS.items():
             self._builtins[f"single_{node.__name__}"] = _rounding(operation)

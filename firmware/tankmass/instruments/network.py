@@ -1,6 +1,7 @@
 """Builds the site's buses, each with the driver that its settings name."""
 
 from tankmass.instruments.reading import Reading
+from tankmass.loading import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,8 +26,7 @@ def connect(
     """The buses by name, and every reading by `instrument.channel`."""
     drivers: dict[str, Bus] = {}
     for bus in buses:
-        module = __import__(f"tankmass.instruments.{bus['driver']}", None, None, ("Bus",))
-        drivers[bus["name"]] = module.Bus(board, bus)
+        drivers[bus["name"]] = load("tankmass.instruments." + bus["driver"]).Bus(board, bus)
     readings = {}
     shared: dict[Limits, Limits] = {}  # most channels have the same limits
     for instrument in instruments:

@@ -4,6 +4,7 @@ from tankmass.inventory import alarms, record
 from tankmass.inventory.moment import Moment
 from tankmass.inventory.movement import Movement
 from tankmass.inventory.record import DELIVERY, DIRECTIONS, RECEIPT
+from tankmass.loading import seldom
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -101,6 +102,7 @@ class Custody:
             else:
                 self._watch_for_loss(now, gross_kg, loss_kg)
 
+    @seldom
     def _resume(self, now: Moment, gross_kg: int, threshold_kg: int) -> Movement:
         """Product that moved while the device was off becomes a transfer too."""
         if rest := self._restate_rest(now):
@@ -151,6 +153,7 @@ class Custody:
         self._drifted_s = None
         self._account.keep({"rest": self._end(now)})
 
+    @seldom
     def _open(self, direction: int, announced: bool, opening: "Fields") -> None:
         number = self._account.next_count("transfers")
         transfer = {
@@ -166,6 +169,7 @@ class Custody:
         if direction == DELIVERY and not announced:
             self._alarms.trip(alarms.UNANNOUNCED_DELIVERY, number)
 
+    @seldom
     def _close(self, moment: Moment) -> None:
         transfer = self._account.state["transfer"]
         fields = self._gauging.record(

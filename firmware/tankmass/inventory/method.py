@@ -6,6 +6,7 @@ from tankmass.inventory.method_errors import Transfer, add_error_limits
 from tankmass.inventory.method_sheet import Sheet
 from tankmass.inventory.observation import Observation
 from tankmass.inventory.snapshot import Snapshot
+from tankmass.loading import load, seldom
 from tankmass.metrology.ballast import ballast_share
 from tankmass.metrology.correction import Correction, Liquid, OutOfRangeError
 from tankmass.metrology.error_limits import Errors
@@ -14,7 +15,6 @@ from tankmass.metrology.shell import growth
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from types import ModuleType
     from typing import Any
 
     from tankmass.inventory.method_conditions import Conditions
@@ -23,21 +23,22 @@ if TYPE_CHECKING:
     from tankmass.metrology.roof import Roof
     from tankmass.metrology.steps import Step
 
+_PRESSURE = "tankmass.inventory.method_pressure"
+_CONDITIONS = "tankmass.inventory.method_conditions"
+_ROOF = "tankmass.metrology.roof"
+_IN_AIR = "tankmass.metrology.in_air"
+_STEPS = "tankmass.inventory.method_steps"
 # A board loads these only if a tank's settings have the key.
 OPTIONAL_MODULES = {
-    "pressure": "inventory.method_pressure",
-    "conditions": "inventory.method_conditions",
-    "roof": "metrology.roof",
-    "in_air": "metrology.in_air",
+    "pressure": _PRESSURE,
+    "conditions": _CONDITIONS,
+    "roof": _ROOF,
+    "in_air": _IN_AIR,
 }
 
 
-def _load(name: str) -> "ModuleType":
-    return __import__("tankmass." + name, None, None, ("_",))
-
-
 def load_correction(module: str, product: str) -> Correction:
-    correction: Correction = _load("metrology." + module).correction(product)
+    correction: Correction = load("tankmass.metrology." + module).correction(product)
     return correction
 
 
@@ -57,12 +58,11 @@ class Method:
         self.limits: list[int] = settings["limits"]
         self.uses_pressure = "pressure" in settings
         if self.uses_pressure:
-            self.transducer = _load(OPTIONAL_MODULES["pressure"]).Transducer(**settings["pressure"])
+            self.transducer = load(_PRESSURE).Transducer(**settings["pressure"])
         if "conditions" in settings:
-            module = _load(OPTIONAL_MODULES["conditions"])
-            self.conditions = module.Conditions(settings["conditions"])
+            self.conditions = load(_CONDITIONS).Conditions(settings["conditions"])
         if "roof" in settings:
-            self.roof = _load(OPTIONAL_MODULES["roof"]).Roof(**settings["roof"])
+            self.roof = load(_ROOF).Roof(**settings["roof"])
         if "in_air" in settings:
             self.in_air = settings["in_air"]
         self._known: tuple[int, int, Liquid] | None = None
@@ -84,15 +84,16 @@ class Method:
         """Whatever the observation allows; the status says why the rest is None."""
         sheet = self.work(table, observation, entries)
         if trace is not None:
-            trace.extend(_load("inventory.method_steps").measurement_steps(self, sheet))
+            trace.extend(load(_STEPS).measurement_steps(self, sheet))
         return sheet.snapshot
 
+    @seldom
     def transfer(
         self, opening: Snapshot, closing: Snapshot, trace: "list[Step] | None" = None
     ) -> Transfer:
         transfer = Transfer(self, opening, closing)
         if trace is not None:
-            trace.extend(_load("inventory.method_steps").transfer_steps(self, transfer))
+            trace.extend(load(_STEPS).transfer_steps(self, transfer))
         return transfer
 
     def work(self, table: "Table | None", observation: Observation, entries: Entries) -> Sheet:
@@ -178,7 +179,7 @@ class Method:
         buoyancy = 0.0
         if gross_mg and sheet.liquid is not None:
             density15 = sheet.liquid.density_mg_m3(15_000_000)
-            buoyancy = _load(OPTIONAL_MODULES["in_air"]).buoyancy_excess(self.in_air, density15)
+            buoyancy = load(_IN_AIR).buoyancy_excess(self.in_air, density15)
         if buoyancy is None:
             snapshot.status |= status.OUTSIDE_CORRECTION_RANGE
         else:

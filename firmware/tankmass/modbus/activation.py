@@ -2,6 +2,7 @@
 
 import os
 
+from tankmass.loading import seldom
 from tankmass.modbus.protocol import ILLEGAL_VALUE, ModbusError
 from tankmass.storage import files, layout, site, staging
 from tankmass.storage.fingerprint import fingerprint
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 _REPLY_MS = 600  # at the lowest speed
 
 
+@seldom
 def activate(upload: "Upload", new_site: str, source: str) -> bool:
     """Returns whether the device will restart: a new source alone doesn't need it."""
     device, root = upload.device, upload.device.board.root

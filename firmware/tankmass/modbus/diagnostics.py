@@ -2,6 +2,7 @@
 
 from array import array
 
+from tankmass.loading import seldom
 from tankmass.modbus.protocol import ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
 
 # The counters, in the order of the sub-functions that return them.
@@ -30,6 +31,7 @@ class Diagnostics:
     def count(self, counter: int) -> None:
         self.counters[counter] = self.counters[counter] + 1 & 0xFFFF
 
+    @seldom
     def answer(self, request: memoryview, reply: bytearray) -> int:
         """Works as the functions of `functions` do."""
         if len(request) < 4:

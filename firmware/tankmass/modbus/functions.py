@@ -2,6 +2,7 @@
 
 from struct import unpack_from
 
+from tankmass.loading import seldom
 from tankmass.modbus import protocol
 from tankmass.modbus.loops import copy
 from tankmass.modbus.protocol import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusError
@@ -25,6 +26,14 @@ if TYPE_CHECKING:
         def write_file(self, file_number: int, record: int, data: memoryview) -> None: ...
 
 
+READS = (protocol.READ_HOLDING_REGISTERS, protocol.READ_INPUT_REGISTERS)
+WRITES = (
+    protocol.WRITE_REGISTER,
+    protocol.WRITE_REGISTERS,
+    protocol.WRITE_FILE_RECORD,
+    protocol.READ_WRITE_REGISTERS,
+)
+
 # Each function takes a request without its CRC, fills `reply` from its third byte on, and
 # returns the reply's length without the CRC. `reply` starts as a copy of the request.
 
@@ -44,19 +53,27 @@ def read_registers(registers: "Registers", request: "Buffer", reply: bytearray) 
     return 3 + byte_count
 
 
-def write_register(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+@seldom
+def write(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+    """Any of the `WRITES`."""
+    if request[1] == protocol.WRITE_REGISTER:
+        return _write_register(registers, request)
+    if request[1] == protocol.WRITE_REGISTERS:
+        registers.write(*_written(request, 2))
+        return 6
+    if request[1] == protocol.WRITE_FILE_RECORD:
+        return _write_file_records(registers, request)
+    return _read_write_registers(registers, request, reply)
+
+
+def _write_register(registers: "Registers", request: memoryview) -> int:
     if len(request) != 6:
         raise ModbusError(ILLEGAL_VALUE)
     registers.write(request[2] << 8 | request[3], request[4:])
     return 6
 
 
-def write_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
-    registers.write(*_written(request, 2))
-    return 6
-
-
-def read_write_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+def _read_write_registers(registers: "Registers", request: memoryview, reply: bytearray) -> int:
     address, data = _written(request, 6)
     read_registers(registers, request, reply)  # so that a bad read writes nothing
     registers.write(address, data)
@@ -73,6 +90,7 @@ def _written(request: memoryview, at: int) -> tuple[int, memoryview]:
     raise ModbusError(ILLEGAL_VALUE)
 
 
+@seldom
 def read_file_records(registers: "Registers", request: memoryview, reply: bytearray) -> int:
     end = 3
     for file_number, record, count, _ in _file_groups(request, 0):
@@ -87,7 +105,7 @@ def read_file_records(registers: "Registers", request: memoryview, reply: bytear
     return end
 
 
-def write_file_records(registers: "Registers", request: memoryview, reply: bytearray) -> int:
+def _write_file_records(registers: "Registers", request: memoryview) -> int:
     for file_number, record, count, at in _file_groups(request, 2):
         registers.write_file(file_number, record, request[at : at + 2 * count])
     return len(request)
@@ -114,12 +132,3 @@ def _file_groups(request: memoryview, bytes_per_register: int) -> list[tuple[int
     if not addressable:
         raise ModbusError(ILLEGAL_ADDRESS)
     return groups
-
-
-READS = (protocol.READ_HOLDING_REGISTERS, protocol.READ_INPUT_REGISTERS)
-WRITES = {
-    protocol.WRITE_REGISTER: write_register,
-    protocol.WRITE_REGISTERS: write_registers,
-    protocol.WRITE_FILE_RECORD: write_file_records,
-    protocol.READ_WRITE_REGISTERS: read_write_registers,
-}

@@ -1,6 +1,7 @@
 """Functions 17 and 43/14: what the device says that it is. They work as those of `functions`."""
 
 from tankmass import __version__
+from tankmass.loading import seldom
 from tankmass.modbus.protocol import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
 
 _PRODUCT = "tankmass"
@@ -11,6 +12,7 @@ _BASIC = 1
 _ONE_OBJECT = 4
 
 
+@seldom
 def report_server_id(name: str, request: memoryview, reply: bytearray) -> int:
     if len(request) != 2:
         raise ModbusError(ILLEGAL_VALUE)
@@ -20,6 +22,7 @@ def report_server_id(name: str, request: memoryview, reply: bytearray) -> int:
     return end
 
 
+@seldom
 def read_identification(name: str, request: memoryview, reply: bytearray) -> int:
     if len(request) > 2 and request[2] != 14:
         raise ModbusError(ILLEGAL_FUNCTION)

@@ -9,8 +9,6 @@ from tankmass.storage import files
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from tankmass.modbus.image import Image
     from tankmass.modbus.upload import Upload
     from tankmass.modbus.writes import Writes
@@ -32,15 +30,14 @@ class Registers:
         writes: "Writes",
         journal: "Journal",
         paths: "dict[int, str]",
-        begin_upload: "Callable[[], Upload]",
+        upload: "Upload",
     ) -> None:
         """`paths` gives the file behind each slot, other than the journal's."""
         self.blocks = image.blocks
         self._writes = writes
         self._journal = journal
         self._paths = paths
-        self._begin_upload = begin_upload
-        self._upload: Upload | None = None
+        self._upload = upload
 
     def write(self, address: int, data: memoryview) -> None:
         self._writes.write(address, data)
@@ -62,7 +59,6 @@ class Registers:
         if slot not in (register_map.UPLOAD_COMMAND_SLOT, register_map.UPLOAD_SLOT):
             raise ModbusError(ILLEGAL_ADDRESS)
         self._writes.require_writable(sealed=True)
-        self._upload = self._upload or self._begin_upload()
         self._upload.write(slot, offset, bytes(data))
 
     def _path(self, slot: int) -> str:

@@ -51,7 +51,7 @@ class Responder:
             return functions.read_registers(self._registers, frame, self.reply)
         request = memoryview(frame)[:length]
         if function in functions.WRITES:
-            return functions.WRITES[function](self._registers, request, self.reply)
+            return functions.write(self._registers, request, self.reply)
         if function == protocol.READ_FILE_RECORD:
             return functions.read_file_records(self._registers, request, self.reply)
         if function == protocol.DIAGNOSTICS:

@@ -1,4 +1,4 @@
-"""Takes a new site's files from the bus. It is imported at the first such write, to spare the heap.
+"""Takes a new site's files from the bus.
 
 Each file grows under a name that nothing reads, so a power cut costs only its last block.
 """
@@ -7,7 +7,9 @@ import os
 import struct
 from binascii import hexlify
 
+from tankmass.loading import seldom
 from tankmass.modbus import register_map
+from tankmass.modbus.activation import activate
 from tankmass.modbus.protocol import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE, ModbusError
 from tankmass.storage import files, layout, staging
 
@@ -36,6 +38,7 @@ class Upload:
         self._length = self._received = 0
         self._activated: bytes | None = None  # the command that did it
 
+    @seldom
     def write(self, slot: int, offset: int, data: bytes) -> None:
         """A repeated write does nothing, so a client may retry after a lost reply."""
         if self._activated:
@@ -64,8 +67,6 @@ class Upload:
         if command == register_map.UPLOAD_SELECT:
             self._select(new_site, checksum, length)
         elif command == register_map.UPLOAD_ACTIVATE:
-            from tankmass.modbus.activation import activate
-
             if activate(self, new_site, checksum):
                 self._activated = data
         else:

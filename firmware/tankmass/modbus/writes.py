@@ -2,6 +2,7 @@
 
 from tankmass import health
 from tankmass.inventory import record
+from tankmass.loading import seldom
 from tankmass.modbus import byte_order
 from tankmass.modbus import register_map as layout
 from tankmass.modbus.protocol import (
@@ -56,6 +57,7 @@ class Writes:
         if self._repaid_at_s:
             ledger.keep("device", {"owed_s": None})
 
+    @seldom
     def write(self, address: int, data: memoryview) -> None:
         number, at = divmod(address, layout.BLOCK_SPAN)
         if at % 2 or len(data) % 4 or number > len(self._tanks):

@@ -1,9 +1,10 @@
 """Takes a new site into service: journals what changed, and finds each tank's memory.
 
-It runs at a start and is then unloaded. A power cut at any point makes the next start carry on.
+It runs at a start. A power cut at any point makes the next start carry on.
 """
 
 from tankmass import health
+from tankmass.loading import seldom
 from tankmass.storage import envelope, files, layout, site
 from tankmass.storage.fingerprint import fingerprint
 from tankmass.storage.ledger import Account, tank_state
@@ -23,6 +24,7 @@ _ENTRY_GROUPS = {
 }
 
 
+@seldom
 def adopt_site(root: str, checksum: str, ledger: "Ledger", device_health: health.Health) -> None:
     path, accepted = root + layout.SITE, root + layout.ACCEPTED_SITE
     state = ledger.state("device")
@@ -81,6 +83,7 @@ def _changed_keys(kind: str, old: "Settings", new: "Settings") -> "Iterator[Fiel
             }
 
 
+@seldom
 def adopt_tanks(path: str, ledger: "Ledger") -> "list[Account]":
     """A tank's state is that of its name or, if it was renamed, of its gauge. Others are wiped."""
     wanted = [(tank["name"], _gauge(tank)) for tank in site.sections(path, "tank")]

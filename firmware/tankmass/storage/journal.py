@@ -4,6 +4,7 @@ import os
 from binascii import hexlify
 from hashlib import sha256
 
+from tankmass.loading import seldom
 from tankmass.storage import envelope, files
 
 TYPE_CHECKING = False
@@ -93,6 +94,7 @@ class Journal:
         """Whether the entry goes into the present segment."""
         return DIGEST_CHARS + len(self._numbered(b"")) + len(json_line) <= self._room_bytes
 
+    @seldom
     def append(self, json_line: bytes) -> None:
         """Once this returns the entry is in flash. After an OSError nothing has changed."""
         fits = self.has_room(json_line)

@@ -6,6 +6,7 @@ kept twice, so that one damaged file loses nothing.
 """
 
 from tankmass import health
+from tankmass.loading import seldom
 from tankmass.storage import envelope, files, layout
 from tankmass.storage.journal import Journal
 
@@ -47,6 +48,7 @@ class Ledger:
         """Always the same dictionary. It holds "lost" if both of its files were damaged."""
         return self._states[name]
 
+    @seldom
     def commit(
         self, kind: str, fields: "Fields", changes: "dict[str, Fields] | None" = None
     ) -> None:
@@ -105,6 +107,7 @@ class Ledger:
                     state[key] = value
             self._unsaved.add(name)
 
+    @seldom
     def _save_one(self) -> None:
         name = next(iter(self._unsaved))
         pieces = envelope.wrap(KIND, [envelope.to_line([self.journal.number, self._states[name]])])

@@ -1,4 +1,4 @@
-"""What both routes of flashing do with files. A device that only measures never imports it."""
+"""What both routes of flashing do with files."""
 
 import os
 

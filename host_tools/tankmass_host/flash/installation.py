@@ -38,10 +38,8 @@ class Installation:
 def prepare(site: CompiledSite, board: str, architecture: str | None) -> Installation:
     """`board` is the folder under boards/ whose code is to run: the simulator's is `unix`."""
     libraries = readout.libraries(board) if readout.MODULE in site.modules else {}
-    named = [f"boards.{board}.board", *site.modules]
-    if board == "unix" and not all(bus.is_serial() for bus in site.site.bus):
-        named.append("boards.unix.chips")
-    code = compile_firmware(named, architecture, libraries)
+    modules = site.modules if libraries else site.modules - {readout.MODULE}
+    code = compile_firmware([f"boards.{board}.board", *modules], architecture, libraries)
     checksum = code_checksum(code)
     code_settings = {"checksum": checksum, "version": __version__, "modules": sorted(site.modules)}
     return Installation(

@@ -238,7 +238,7 @@ class Measuring(Section):
         """The core modules that `Method` imports by name for these settings."""
         settings = self.method_settings()
         names = {name for key, name in OPTIONAL_MODULES.items() if key in settings}
-        return {f"tankmass.{name}" for name in names | {f"metrology.{settings['correction']}"}}
+        return names | {f"tankmass.metrology.{settings['correction']}"}
 
     def _shell_ppb(self) -> int:
         wall, gauge = EXPANSION_PPB[self.wall], self.level_scale_ppb()

@@ -6,45 +6,84 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from tankmass_host.toolchain.linker.constants import constants_in
+from tankmass_host.toolchain.linker.nodes import walk
 from tankmass_host.toolchain.linker.scopes import bindings, name_of, rename, scopes
 
 # Begins each global name that only the linked program can see.
 INTERNAL = "linked__"
+_OF_A_MODULE = ("__name__", "__file__", "globals")
 
 # What a module's name stands for: an expression to put in its place, or a merged module.
 Meaning = ast.expr | str
 
 
 def merge(
-    trees: Mapping[str, ast.Module], core: str, named: Collection[str]
+    trees: Mapping[str, ast.Module], core: str, named: Collection[str], apart: Collection[str]
 ) -> dict[str, ast.Module]:
-    merged = _merged_modules(trees, core, named)
+    packages = {name for name in trees if any(other.startswith(name + ".") for other in trees)}
+    merged = {*_import_order(trees, [core, *named, *apart], everywhere=False), *packages}
+    merged -= set(apart)
     meanings: dict[str, dict[str, Meaning]] = {}
     units = {core: ast.Module([], [])}
-    for module in _import_order(trees, [core, *trees], everywhere=True):
-        rewriter = _Rewriter(module, trees[module], merged, meanings, module == core)
+    inside = {name: tree for name, tree in trees.items() if name in merged}
+    order = _import_order(inside, [core, *inside], everywhere=True)
+    for module in [*order, *(name for name in trees if name not in merged)]:
+        rewriter = _Rewriter(module, trees, merged, meanings, module == core)
         body = rewriter.rewrite()
         meanings[module] = rewriter.meanings
         if module in merged:
             units[core].body += body
         else:
             units[module] = ast.Module(body, [])
-    in_core = set(bindings(units[core].body))
-    for module, tree in units.items():
-        used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-        wanted = sorted(name for name in used - set(bindings(tree.body)) if name in in_core)
-        if module != core and wanted:
-            tree.body.insert(0, ast.ImportFrom(core, [ast.alias(name) for name in wanted], 0))
+    loader = _Loader(loading_name(core, "load"), {name: meanings[name] for name in sorted(named)})
+    for tree in units.values():
+        loader.visit(tree)
     return units
 
 
-def _merged_modules(trees: Mapping[str, ast.Module], core: str, named: Collection[str]) -> set[str]:
-    package = core.partition(".")[0]
-    loaded = _import_order(trees, [core, *named], everywhere=False)
-    packages = {name for name in trees if any(other.startswith(name + ".") for other in trees)}
-    candidates = {*loaded, *packages} - set(named)
-    # Another package stays, since the loader imports it; what is inside it need not.
-    return {name for name in candidates if name == package or "." in name} | {core}
+def loading_name(core: str, function: str) -> str:
+    """The linked name of `load`, `seldom` or `fetch`, of the module `loading` beside the core."""
+    return f"{INTERNAL}{core.partition('.')[0]}__loading__{function}"
+
+
+def import_from_core(units: Mapping[str, ast.Module], core: str) -> None:
+    """Until now, the other units have used the core's names as if they were their own."""
+    in_core = set(bindings(units[core].body))
+    for module, tree in units.items():
+        used = {node.id for node in walk(tree) if isinstance(node, ast.Name)}
+        wanted = sorted(name for name in used - set(bindings(tree.body)) if name in in_core)
+        if module != core and wanted:
+            tree.body.insert(0, ast.ImportFrom(core, [ast.alias(name) for name in wanted], 0))
+
+
+class _Loader(ast.NodeTransformer):
+    """Turns `load(name).member` into a choice among the merged modules that have that member."""
+
+    def __init__(self, load: str, named: Mapping[str, Mapping[str, Meaning]]) -> None:
+        self._load = load
+        self._named = named
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        if name_of(node) == self._load and isinstance(node, ast.Name):
+            raise NotImplementedError("write `load(name).member`")
+        member = node.func if isinstance(node, ast.Call) else node
+        if not isinstance(member, ast.Attribute) or not isinstance(call := member.value, ast.Call):
+            return self.generic_visit(node)
+        if name_of(call.func) != self._load:
+            return self.generic_visit(node)
+        assert isinstance(node, ast.expr)
+        if isinstance(node, ast.Call):
+            node.args = [self.visit(each) for each in node.args]  # type: ignore[misc]
+        name, choice = call.args[0], node  # an unnamed module is still imported, or missed
+        for module, meanings in self._named.items():
+            if isinstance(found := meanings.get(member.attr), ast.expr):
+                if isinstance(node, ast.Call):
+                    found = ast.Call(found, node.args, node.keywords)
+                if getattr(name, "value", None) == module:
+                    return copy.deepcopy(found)
+                is_named = ast.Compare(name, [ast.Eq()], [ast.Constant(module)])
+                choice = ast.IfExp(copy.deepcopy(is_named), copy.deepcopy(found), choice)
+        return node if isinstance(name, ast.Constant) else choice
 
 
 def _import_order(
@@ -58,7 +97,7 @@ def _import_order(
         if module in trees and module not in seen:
             seen.add(module)
             visit(module.rpartition(".")[0])
-            for node in ast.walk(trees[module]) if everywhere else trees[module].body:
+            for node in walk(trees[module]) if everywhere else trees[module].body:
                 for imported in _imported(node):
                     visit(imported)
             order.append(module)
@@ -80,13 +119,14 @@ class _Rewriter(ast.NodeTransformer):
     def __init__(
         self,
         module: str,
-        tree: ast.Module,
+        trees: Mapping[str, ast.Module],
         merged: set[str],
         others: Mapping[str, Mapping[str, Meaning]],
         is_core: bool,
     ) -> None:
         self._module = module
-        self._tree = tree
+        self._trees = trees
+        tree = self._tree = trees[module]
         self._merged = merged
         self._others = others
         self._keeps_public_names = is_core or module not in merged
@@ -98,10 +138,10 @@ class _Rewriter(ast.NodeTransformer):
     def rewrite(self) -> list[ast.stmt]:
         for name in self._bound:
             self.meanings.setdefault(name, ast.Name(self._linked_name(name), ast.Load()))
+        linked = {self._linked_name(name): name for name in self._bound}
         # Functions come last: they may use a constant that is assigned below them.
         for statement in sorted(self._tree.body, key=lambda each: not isinstance(each, ast.Assign)):
             self.visit(statement)
-            linked = {self._linked_name(name): name for name in self._bound}
             for name, value in constants_in(statement):
                 if name in linked and self._bound[linked[name]] == 1:
                     self.meanings[linked[name]] = value
@@ -114,7 +154,7 @@ class _Rewriter(ast.NodeTransformer):
         name = name_of(alias) or ""
         if whole in self._merged and (source or alias.asname):
             self.meanings[name] = whole
-        elif source in self._merged and whole not in self._others:
+        elif source in self._merged and whole not in self._trees:
             self.meanings[name] = self._member(source or "", alias.name)
         elif whole in self._merged:
             raise NotImplementedError(f"{self._module}: write `from ... import` for {whole}")
@@ -130,6 +170,8 @@ class _Rewriter(ast.NodeTransformer):
             if not isinstance(node.ctx, ast.Load):
                 raise NotImplementedError(f"{self._module} assigns to {module}.{node.attr}")
             return self._expression(self._member(module, node.attr), node)
+        if name_of(node) in _OF_A_MODULE and self._module in self._merged:
+            raise NotImplementedError(f"{self._module} is merged, and so has no {name_of(node)}")
         meaning = self._meaning(node)
         if meaning and isinstance(getattr(node, "ctx", None), ast.Load):
             return self._expression(meaning, node)
@@ -164,6 +206,6 @@ class _ImportTaker(ast.NodeTransformer):
 
     def visit(self, node: ast.AST) -> ast.AST:
         if not isinstance(node, ast.Import | ast.ImportFrom):
-            return self.generic_visit(node)
+            return node if isinstance(node, ast.expr) else self.generic_visit(node)
         node.names = [alias for alias in node.names if not self._rewriter.take_import(node, alias)]
         return node if node.names else ast.Pass()

@@ -4,9 +4,13 @@ import ast
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
+from tankmass_host.toolchain.linker.nodes import children, walk
+
 Scope = Literal["module", "class", "function"]  # a built-in counts as the module's
 
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_FUNCTIONS = (ast.FunctionDef, ast.Lambda)
+_REFUSED = (ast.Global, ast.AsyncFunctionDef, ast.Match)
 _NAME_FIELDS = {
     ast.Name: "id",
     ast.arg: "arg",
@@ -34,10 +38,10 @@ def bindings(nodes: Iterable[ast.AST]) -> Iterator[str]:
         if name and not isinstance(getattr(node, "ctx", None), ast.Load):
             yield name
         if isinstance(node, _COMPREHENSIONS):
-            walruses = (each for each in ast.walk(node) if isinstance(each, ast.NamedExpr))
+            walruses = (each for each in walk(node) if isinstance(each, ast.NamedExpr))
             yield from (walrus.target.id for walrus in walruses)
-        elif not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda):
-            yield from bindings(ast.iter_child_nodes(node))
+        elif not isinstance(node, (ast.Name, ast.ClassDef, *_FUNCTIONS)):
+            yield from bindings(children(node))
 
 
 def scopes(tree: ast.Module) -> dict[ast.AST, Scope]:
@@ -46,11 +50,13 @@ def scopes(tree: ast.Module) -> dict[ast.AST, Scope]:
 
     def visit(nodes: Iterable[ast.AST], in_functions: set[str], in_class: set[str]) -> None:
         for node in nodes:
-            if isinstance(node, ast.Global | ast.AsyncFunctionDef | ast.Match):
+            if isinstance(node, _REFUSED):
                 raise NotImplementedError(f"the linker doesn't take {type(node).__name__}")
             if name := name_of(node):
                 local: Scope = "function" if name in in_functions else "module"
                 found[node] = "class" if name in in_class else local
+            if isinstance(node, (ast.Name, ast.Constant)):
+                continue
             outer, inner = _split(node)
             visit(outer, in_functions, in_class)
             if isinstance(node, ast.ClassDef):
@@ -64,7 +70,7 @@ def scopes(tree: ast.Module) -> dict[ast.AST, Scope]:
 
 def _split(node: ast.AST) -> tuple[list[ast.AST], list[ast.AST]]:
     """The children that are in the node's own scope, and those in the scope that it opens."""
-    if isinstance(node, ast.FunctionDef | ast.Lambda):
+    if isinstance(node, _FUNCTIONS):
         given = node.args
         arguments = (*given.posonlyargs, *given.args, given.vararg, *given.kwonlyargs, given.kwarg)
         outer = (*getattr(node, "decorator_list", ()), *given.defaults, *given.kw_defaults)
@@ -74,6 +80,6 @@ def _split(node: ast.AST) -> tuple[list[ast.AST], list[ast.AST]]:
         return [*node.decorator_list, *node.bases], [*node.body]
     if isinstance(node, _COMPREHENSIONS):
         first = node.generators[0]
-        rest = (child for child in ast.iter_child_nodes(node) if child is not first)
+        rest = (child for child in children(node) if child is not first)
         return [first.iter], [first.target, *first.ifs, *rest]
-    return [*ast.iter_child_nodes(node)], []
+    return children(node), []

@@ -1,42 +1,50 @@
 """Gives globals, attributes and arguments cheap names, and lets them share those names."""
 
 import ast
-import io
 import itertools
+import keyword
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from tankmass_host.toolchain.linker.merge import INTERNAL
 from tankmass_host.toolchain.linker.names import cheap_names
+from tankmass_host.toolchain.linker.nodes import loads, walk
 from tankmass_host.toolchain.linker.scopes import Scope, name_of, rename, scopes
-from tankmass_host.toolchain.linker.vocabulary import Vocabulary
+from tankmass_host.toolchain.linker.vocabulary import Vocabulary, module_members
 
-_BUILT_IN_ATTRIBUTES = {
-    name for kind in (str, bytes, int, float, set, io.FileIO) for name in dir(kind)
-}
-_MOST_ARGUMENTS = 16  # in a function, with those of the functions inside it
+_MOST_ARGUMENTS = 12  # in a function, with those of the functions inside it
 
 
-def shorten(units: Mapping[str, ast.Module], outside_names: set[str]) -> None:
-    words = Vocabulary.of(units.values())
-    scope_of = {node: scope for tree in units.values() for node, scope in scopes(tree).items()}
-    taken = words.all() | outside_names
-    short = list(itertools.islice(cheap_names(taken), _MOST_ARGUMENTS + len(taken)))
+def shorten(units: Mapping[str, ast.Module], kept: set[str]) -> None:
+    """The first unit is the core. What it uses most gets the same few names, whatever its kind."""
+    trees = list(units.values())
+    words, in_core = Vocabulary.of(trees), Vocabulary.of(trees[:1])
+    scope_of = {node: scope for tree in trees for node, scope in scopes(tree).items()}
+    taken = words.all() | kept
+    own = _own_attributes(trees, scope_of) - words.strings - kept
+    attributes = _most_used_first(own, in_core.attributes)
+    short = list(itertools.islice(cheap_names(taken), 2 * len(taken)))
+    new_attributes = dict(zip(attributes, short, strict=False))
 
-    internal = [name for name, _ in words.variables.most_common() if name.startswith(INTERNAL)]
-    new_globals = dict(zip(internal, short[_MOST_ARGUMENTS:], strict=False))
-    for linked in internal:  # the journal and the console show an error's class
+    internal = {name for name in words.variables if name.startswith(INTERNAL)}
+    # A global may share its name with an attribute or a key, which the board must hold anyway.
+    paid = (in_core.strings | set(in_core.attributes) - own) - set(words.variables)
+    shared = max(len(attributes), _MOST_ARGUMENTS)
+    free = [*short[_MOST_ARGUMENTS:shared], *sorted(filter(_is_plain_name, paid)), *short[shared:]]
+    new_globals = dict(zip(_most_used_first(internal, in_core.variables), free, strict=False))
+    # In the body of a class, a member would hide a global of the same name.
+    new_globals.update(zip(sorted(internal & _read_by_classes(trees)), short[::-1], strict=False))
+    for linked in sorted(internal):  # the journal and the console show an error's class
         if (plain := linked.rpartition("__")[2]).endswith("Error") and plain not in taken:
             taken.add(plain)
             new_globals[linked] = plain
-    attributes = _own_attributes(units, scope_of) - words.strings - outside_names
-    new_attributes = dict(zip(sorted(attributes), short, strict=False))
 
-    for tree in units.values():
+    for tree in trees:
         for function, owner in _outermost_functions(tree.body, None):
             # As in `Roof(**settings)`, the names of arguments may come from data.
             if not {function.name, owner} & words.unpacking_callees:
-                _shorten_arguments(function, scope_of, words.keywords | outside_names, short)
-        for node in ast.walk(tree):
+                _shorten_arguments(function, scope_of, words.keywords, short)
+        for node in walk(tree):
             name = name_of(node)
             if isinstance(node, ast.Attribute):
                 node.attr = new_attributes.get(node.attr, node.attr)
@@ -46,20 +54,26 @@ def shorten(units: Mapping[str, ast.Module], outside_names: set[str]) -> None:
                 rename(node, new_attributes[name])
 
 
-def _own_attributes(units: Mapping[str, ast.Module], scope_of: Mapping[ast.AST, Scope]) -> set[str]:
-    """Those that the program defines, with names that no object from elsewhere would have."""
+def _most_used_first(names: set[str], uses: Counter[str]) -> list[str]:
+    return sorted(names, key=lambda name: (-uses[name], name))
+
+
+def _read_by_classes(trees: list[ast.Module]) -> set[str]:
+    members = [each for node in walk(*trees) if type(node) is ast.ClassDef for each in node.body]
+    return {node.id for node in loads(getattr(each, "args", each) for each in members)}
+
+
+def _is_plain_name(word: str) -> bool:
+    return word.isascii() and word.isidentifier() and word[0] != "_" and not keyword.iskeyword(word)
+
+
+def _own_attributes(trees: list[ast.Module], scope_of: Mapping[ast.AST, Scope]) -> set[str]:
     defined = {name_of(node) or "" for node, scope in scope_of.items() if scope == "class"}
-    nodes = [node for tree in units.values() for node in ast.walk(tree)]
-    imported = {name_of(node) for node in nodes if isinstance(node, ast.alias)}
-    # A module's members are reached as attributes too.
-    members = {name_of(node) for node, scope in scope_of.items() if scope == "module"}
-    for node in nodes:
-        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
-            defined.add(node.attr)
-        elif isinstance(node, ast.Attribute) and name_of(node.value) in imported:
-            members.add(node.attr)
-    candidates = defined - _BUILT_IN_ATTRIBUTES - members
-    return {name for name in candidates if "_" in name and not name.startswith("__")}
+    for tree in trees:
+        for node in walk(tree):
+            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+                defined.add(node.attr)
+    return {name for name in defined - module_members(trees) if not name.startswith("__")}
 
 
 def _rename_global(node: ast.AST, new_globals: Mapping[str, str]) -> None:
@@ -85,13 +99,13 @@ def _shorten_arguments(
     function: ast.FunctionDef, scope_of: Mapping[ast.AST, Scope], kept: set[str], short: list[str]
 ) -> None:
     """Of a function's variables, only arguments and inner functions have their names stored."""
-    local = [node for node in ast.walk(function) if scope_of.get(node) == "function"]
+    local = [node for node in walk(function) if scope_of.get(node) == "function"]
     stored = (name_of(node) for node in local if isinstance(node, ast.arg | ast.FunctionDef))
-    names = dict.fromkeys(name for name in stored if name not in kept and name != "self")
+    names = dict.fromkeys(name for name in stored if name not in kept)
     new = dict(zip(names, short[:_MOST_ARGUMENTS], strict=False))
     for node in local:
         if name_of(node) in new:
             rename(node, new[name_of(node)])
-    for node in ast.walk(function):
+    for node in walk(function):
         if isinstance(node, ast.Nonlocal):
             node.names = [new.get(name, name) for name in node.names]

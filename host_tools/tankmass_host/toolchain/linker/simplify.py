@@ -2,6 +2,8 @@
 
 import ast
 
+from tankmass_host.toolchain.linker.nodes import walk
+
 _CONVERSIONS = {-1: "", ord("r"): "!r", ord("s"): "!s"}
 
 
@@ -30,7 +32,7 @@ class _Simplifier(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         if "micropython.viper" not in map(ast.unparse, node.decorator_list):  # these are its types
             node.returns = None
-            for argument in ast.walk(node.args):
+            for argument in walk(node.args):
                 if isinstance(argument, ast.arg):
                     argument.annotation = None
         return self.generic_visit(node)

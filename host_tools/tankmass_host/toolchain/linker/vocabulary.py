@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from tankmass_host.toolchain.linker.scopes import name_of
+from tankmass_host.toolchain.linker.merge import INTERNAL
+from tankmass_host.toolchain.linker.nodes import walk
+from tankmass_host.toolchain.linker.scopes import bindings, name_of
 
 
 @dataclass
@@ -20,7 +22,7 @@ class Vocabulary:
     def of(cls, trees: Iterable[ast.AST]) -> "Vocabulary":
         words = cls()
         for tree in trees:
-            for node in ast.walk(tree):
+            for node in walk(tree):
                 words._add(node)
         return words
 
@@ -38,3 +40,22 @@ class Vocabulary:
             self.keywords.update(keyword.arg for keyword in node.keywords if keyword.arg)
             if any(keyword.arg is None for keyword in node.keywords):
                 self.unpacking_callees.add(name_of(node.func) or getattr(node.func, "attr", ""))
+
+
+def module_members(trees: Iterable[ast.Module]) -> set[str]:
+    """The names that may be reached as attributes of a module: ours, or an imported one."""
+    members: set[str] = set()
+    nodes: list[ast.AST] = []
+    for tree in trees:
+        members.update(bindings(tree.body))
+        nodes += walk(tree)
+    imports = (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom))
+    # What a unit takes from the core is the program's own, and has no other name.
+    imported = {
+        name_of(alias)
+        for each in imports
+        for alias in each.names
+        if not alias.name.startswith(INTERNAL)
+    }
+    attributes = (node for node in nodes if isinstance(node, ast.Attribute))
+    return members | {node.attr for node in attributes if name_of(node.value) in imported}
