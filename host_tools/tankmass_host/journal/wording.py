@@ -279,9 +279,6 @@ _KINDS: dict[str, Callable[[Fields, Language], str]] = {
     "site": _filled(
         "Settings taken into service: {old} → {new}", "Приняты настройки: {old} → {new}"
     ),
-    "upload": _filled(
-        "Settings {settings} received over the bus", "Настройки {settings} получены по шине"
-    ),
     "refused_site": _filled(
         "Settings {new} refused: they replaced {old} while the seal was closed",
         "Настройки {new} отклонены: они заменили {old} при включённой защите",
