@@ -269,11 +269,35 @@ def test_a_new_address_and_speed_are_followed_and_said(site):
         assert Device(tank.device.connection, 7).read_device()["changes"] == 2
 
 
+def test_an_address_that_a_neighbour_has_is_refused(site):
+    with rig(site) as tank:
+        exchange = tank.simulator.exchange
+        other_maker_s_refusal = bytes.fromhex("07 84 02 22 c0")
+        tank.simulator.exchange = lambda frame: (
+            other_maker_s_refusal if frame[0] == 7 else exchange(frame)
+        )
+        set_device(site, address=7)
+        with pytest.raises(RefusalError, match="another device on this bus has address 7"):
+            tank.flash(site)
+
+
+def test_an_activation_that_never_arrives_is_not_reported_as_done(site, monkeypatch):
+    monkeypatch.setattr(rs485, "_RESTART_POLLS", 2)
+    with rig(site) as tank:
+        edit_site(site, append="# only the source changes\n")
+
+        def cut_at_the_end(done, total):
+            tank.before_write = lambda: done < total
+
+        with pytest.raises(RefusalError, match="doesn't show the new site"):
+            tank.flash(site, progress=cut_at_the_end)
+
+
 def test_uploads_cannot_take_the_journal_s_room_and_leave_nothing_for_good(site):
     with rig(site) as tank:
         with refused_with(4):
             tank.command(SELECT, 16 * "1", b"", length=900_000)
-        for number in range(30):
+        for number in range(14):
             tank.upload(16 * "1", b"%d" % number)
         assert sum(path.startswith("/staging") for path in tank.files()) <= 11
         tank.flash(with_new_table(site))

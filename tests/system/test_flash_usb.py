@@ -84,6 +84,7 @@ def test_damaged_and_stray_files_are_repaired(site):
 
     def damage(volume):
         faults = {table: wanted[table][:-1] + b"?", module: b"", module + ".stray": b"1"}
+        faults["/staging/unnamed/boards/half-deleted.mpy"] = b"1"
         for path, content in (wanted | faults).items():
             flash_image.write(volume, path, content)
 

@@ -22,7 +22,7 @@ from tankmass_host.toolchain.sources import read_source
 
 PATIENCE_S = 10.0  # for a board to boot, or to answer a call
 SIMULATOR_PLATFORMS = ("linux", "darwin")
-_KNOCK_S = 1.0
+_FIRST_KNOCK_S, _LONGEST_KNOCK_S = 0.25, 2.0
 _PIECE_BYTES = 1536
 _PIECE_LIMIT = 2**21 // _PIECE_BYTES
 _SENT_AHEAD = ("files", "fingerprint", "staging")
@@ -76,11 +76,12 @@ class Repl:
         deadline_s = time.monotonic() + self._patience_s
         port = self._transport.serial
         with suppress(OSError), redirect_stdout(io.StringIO()):
-            port.timeout, port.write_timeout = _KNOCK_S, self._patience_s
+            port.timeout, port.write_timeout = _FIRST_KNOCK_S, self._patience_s
             while time.monotonic() < deadline_s:
                 if self._knock():
                     port.timeout = self._patience_s
                     return True
+                port.timeout = min(1.5 * port.timeout, _LONGEST_KNOCK_S)
         return False
 
     def restart(self) -> None:

@@ -1,6 +1,7 @@
 """Flashing over the bus: settings and tables, while the device keeps measuring."""
 
 import struct
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,7 @@ from tankmass_host.site.compiled import CompiledSite, Settings
 
 _FRUITLESS_ATTEMPTS = 5  # in a row; together they outlast a restart
 _RESTART_POLLS = 20
+_HEADING_BYTES = 64  # enough for a file's first line, which has the checksum of the rest
 _LINE_KEYS = ("baud", "parity", "stop_bits")
 _UNUSABLE = health.SITE_MISSING | health.SITE_DAMAGED | health.CHANGED_UNDER_SEAL
 
@@ -71,7 +73,7 @@ def flash(
     if not any(upload.send(list(each.values()), source) for each in (missing, files)):
         raise RefusalError("the device found the upload wrong, and keeps its site: flash over USB")
     outcome.sent_bytes = upload.sent_bytes
-    outcome.notes += _await_service(bus, old, new)
+    outcome.notes += _await_service(bus, old, new, source)
     return outcome
 
 
@@ -198,7 +200,9 @@ def _answers(device: Device) -> bool:
     return True
 
 
-def _await_service(bus: Bus, old: InstalledSite | None, new: InstalledSite) -> list[str]:
+def _await_service(
+    bus: Bus, old: InstalledSite | None, new: InstalledSite, source: bytes
+) -> list[str]:
     """Waits until the device shows the new checksums. Returns notes for the user."""
     after = new.only("device")
     before = old.only("device") if old else FACTORY_DEVICE
@@ -217,7 +221,8 @@ def _await_service(bus: Bus, old: InstalledSite | None, new: InstalledSite) -> l
             if about["status"] & _UNUSABLE:
                 flags = ", ".join(about["flags"])
                 raise RefusalError(f"the device has the new site, but reports {flags}")
-            if _table_checksums(device, about) == tables:
+            heading = _read(device, register_map.SOURCE_SLOT, _HEADING_BYTES)
+            if heading == source[:_HEADING_BYTES] and _table_checksums(device, about) == tables:
                 return []
         except NoAnswerError:
             continue
@@ -232,9 +237,9 @@ def _table_checksums(device: Device, about: Values) -> list[str | None]:
     return [device.read_tank(number)["table_checksum"] for number in numbers]
 
 
-def _read(device: Device, slot: int) -> bytes | None:
+def _read(device: Device, slot: int, most_bytes: int = sys.maxsize) -> bytes | None:
     with _unless_absent():
-        return device.read_file(slot)
+        return device.read_file(slot, most_bytes=most_bytes)
     return None
 
 

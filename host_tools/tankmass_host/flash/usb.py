@@ -169,7 +169,8 @@ def _stage(repl: Repl, plan: Plan, progress: Progress) -> None:
 def _switch(repl: Repl, plan: Plan) -> None:
     for source, destination in plan.moves:
         repl.call("move", source, destination)
-    for number, path in enumerate(plan.unnamed):
-        # Out of the loader's sight in one step, and only then taken apart.
-        repl.call("move", path, f"{layout.STAGING}/unnamed-{number}")
     repl.call("discard", layout.STAGING)
+    for path in plan.unnamed:
+        # Out of the loader's sight in one step, and only then taken apart.
+        repl.call("move", path, layout.STAGING + "/unnamed")
+        repl.call("discard", layout.STAGING)

@@ -60,7 +60,8 @@ def _print(result: dict[str, Any]) -> None:
     if not result["changed"]:
         print("The device already holds this site.")
     else:
-        size = f"{len(result['sent'])} files, {quantity(result['sent_bytes'], 'bytes')}"
+        files = "1 file" if len(result["sent"]) == 1 else f"{len(result['sent'])} files"
+        size = f"{files}, {quantity(result['sent_bytes'], 'bytes')}"
         print(f"Would send {size}." if result["dry_run"] else f"Flashed and verified: {size}.")
     print_fields(
         [
