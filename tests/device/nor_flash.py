@@ -16,6 +16,7 @@ class NorFlash:
     def __init__(self, blocks=None, count=PICO_BLOCKS):
         self.blocks = list(blocks or [_ERASED] * count)
         self.erases = [0] * len(self.blocks)
+        self.blocks_read = set()
         self.log = None  # a list gathers each operation: block, offset, and data or None
 
     def format(self):
@@ -31,6 +32,7 @@ class NorFlash:
         return self
 
     def readblocks(self, block, buffer, offset=0):
+        self.blocks_read.add(block)
         buffer[:] = memoryview(self.blocks[block])[offset : offset + len(buffer)]
 
     def writeblocks(self, block, buffer, offset=0):

@@ -1,4 +1,4 @@
-"""Cuts the power at every write and erase of a piece of work. MicroPython only.
+"""Cuts the power at every write and erase of a piece of work, and flips bits. MicroPython only.
 
 The work runs once, and the chip logs its operations. The flash is then rebuilt as each cut would
 leave it, and the device is started on that.
@@ -189,3 +189,36 @@ def cut_everywhere(work):
     assert stages == set(range(len(actions) + 1))
     erases = sum(data is None for _, _, data in log)
     return {"writes": len(log) - erases, "erases": erases, "cuts": cuts}
+
+
+def flip_every_page():
+    """A bit flipped in the chip itself, where littlefs may answer by going back to older files."""
+    flash, rig = _begin()
+    journal = rig.app.device.ledger.journal
+    count = 0
+    while journal.has_room(bytes(300)):
+        count += 1
+        _entering(rig, 850_000 + count)()
+        rig.save()
+    while journal.last_segment == 1:
+        rig.write(200, rig.board.unix_time() + 10)
+    rig.save()
+    entered, last_number = rig.read(1200, 3), journal.number
+
+    outcomes = {"unharmed": 0, "named": 0}
+    probe = NorFlash(flash.blocks).mount()
+    Rig(ROOT).start(run_s=5)
+    # Blocks 0 and 1 are the root folder: going back there can leave a flash that looks new.
+    for block in sorted(
+        block for block in probe.blocks_read if block > 1 and not probe.erases[block]
+    ):
+        for at in range(40, len(flash.blocks[block].rstrip(b"\xff")), 256):
+            spoilt = NorFlash(flash.blocks)
+            spoilt.apply((block, at, bytes([flash.blocks[block][at] ^ 4])))
+            spoilt.mount()
+            after = Rig(ROOT).start(run_s=5)
+            assert after.gross_kg() == INVALID or after.read(1200, 3) == entered, (block, at)
+            named = after.health() or after.status()
+            assert named or len(after.entries()) == last_number + 1, (block, at)
+            outcomes["named" if named else "unharmed"] += 1
+    return outcomes

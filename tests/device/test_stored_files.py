@@ -88,6 +88,18 @@ class Damage(unittest.TestCase):
             last = rig.entries()[-1]
             self.assertEqual((last["kind"], last["number"]), ("start", 67))
 
+    def test_older_states_that_come_back_are_brought_up_to_date(self):
+        rig = started()
+        rig.save()
+        paths = [rig.root + path for path in files.walk(rig.root) if path.startswith("/state")]
+        older = [read(path) for path in paths]
+        rig.write(1200, *ENTERED)
+        while rig.app.device.ledger.journal.last_segment < 3:
+            rig.app.device.ledger.note("damage", {"file": "x" * 2000})
+        for path, content in zip(paths, older):
+            files.write_whole(path, [content])
+        self.assertEqual((rig.start().read(1200, 2), rig.health()), (ENTERED, 0))
+
     def test_a_leftover_partial_file_is_harmless(self):
         rig = in_service()
         for folder in ("", "/state", "/journal"):

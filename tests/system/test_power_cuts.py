@@ -21,12 +21,8 @@ from tankmass_host.journal.download import download_all
 from tankmass_host.simulator import flash_image
 
 
-@pytest.mark.parametrize("work", ["density", "transfer", "rollover", "settings"])
-def test_a_cut_at_every_write_and_erase(work):
-    script = (
-        "import json, device.power_cuts as cuts;"
-        f"print(json.dumps(cuts.cut_everywhere(cuts.{work})))"
-    )
+def _on_littlefs(expression):
+    script = f"import json; from device.power_cuts import *; print(json.dumps({expression}))"
     folders = [".frozen", str(needs.ROOT / "firmware"), str(needs.ROOT / "tests")]
     result = subprocess.run(
         [*needs.micropython(), "-X", "heapsize=8M", "-c", script],
@@ -36,7 +32,16 @@ def test_a_cut_at_every_write_and_erase(work):
         check=False,
     )
     assert result.returncode == 0, result.stdout + result.stderr
-    counts = json.loads(result.stdout)
+    return json.loads(result.stdout)
+
+
+def test_a_flipped_bit_in_any_page_is_named_or_harmless():
+    assert min(_on_littlefs("flip_every_page()").values()) > 0
+
+
+@pytest.mark.parametrize("work", ["density", "transfer", "rollover", "settings"])
+def test_a_cut_at_every_write_and_erase(work):
+    counts = _on_littlefs(f"cut_everywhere({work})")
     assert counts["erases"] > 0
     assert counts["cuts"] == 3 * (counts["writes"] + counts["erases"]) + 1
 

@@ -64,14 +64,14 @@ class Journal:
     def path(self, serial: int) -> str:
         return f"{self._folder}/{serial:08d}{_SUFFIX}"
 
-    def reopen(self) -> "Iterator[tuple[int, bytes]]":
-        """Find the end of the chain. Yields the last segment's intact entries: number and JSON.
+    def reopen(self, serial: int) -> "Iterator[tuple[int, bytes]]":
+        """Go on from this segment's end. Yields its intact entries: number and JSON.
 
         A segment with any damage is left as it is, as evidence, and the next entry opens another.
         """
-        if not self.last_segment:
+        path = self.path(serial)
+        if not files.exists(path):
             return
-        path = self.path(self.last_segment)
         try:
             self.digest, lines = read_segment(files.chunks(path))
             intact = True
@@ -85,9 +85,8 @@ class Journal:
             else:
                 intact = False
             self.digest = digest
-        if intact:
-            self._room_bytes = _SEGMENT_BYTES - os.stat(path)[6]
-        else:
+        self._room_bytes = _SEGMENT_BYTES - os.stat(path)[6] if intact else 0
+        if not intact:
             self.digest = after_damage(self.digest)
 
     def has_room(self, json_line: bytes) -> bool:

@@ -62,7 +62,7 @@ class Ledger:
         line = envelope.to_line(entry)
         try:
             if not self.journal.has_room(line):
-                while self._unsaved:  # only the last segment is ever replayed
+                while self._unsaved:  # a start replays only the last segment
                     self._save_one()
             self.journal.append(line)
         except OSError:
@@ -109,7 +109,7 @@ class Ledger:
 
     @seldom
     def _save_one(self) -> None:
-        name = next(iter(self._unsaved))
+        name = max(self._unsaved)  # the device's last, so that its number vouches for the tanks'
         pieces = envelope.wrap(KIND, [envelope.to_line([self.journal.number, self._states[name]])])
         for copy in _COPIES:
             files.write_whole(self._path(name, copy), pieces)
@@ -118,16 +118,24 @@ class Ledger:
     def _recover(self) -> None:
         names = ["device"] + [tank_state(slot + 1) for slot in range(layout.MAX_TANKS)]
         saved_at = {name: self._load(name) for name in names}
-        for number, json_line in self.journal.reopen():
-            if b'"state":' in json_line:
-                for name, values in envelope.from_line(json_line).get("state", {}).items():
-                    if number > saved_at[name]:
-                        self._apply({name: values})
+        journal = self.journal
+        first_segment = journal.last_segment
+        # After a flipped bit littlefs may bring back older states, which lack earlier entries too.
+        for number, _ in journal.reopen(first_segment):
+            if number > saved_at["device"] + 1:
+                first_segment = journal.first_segment
+            break
+        for serial in range(first_segment, journal.last_segment + 1):
+            for number, json_line in journal.reopen(serial):
+                if b'"state":' in json_line:
+                    for name, values in envelope.from_line(json_line).get("state", {}).items():
+                        if number > saved_at[name]:
+                            self._apply({name: values})
         # Numbers are never used twice, so entries cut from the journal's end show as a gap.
-        self.journal.number = max(self.journal.number, *saved_at.values())
-        if not saved_at["device"] and self.journal.last_segment > 1:
+        journal.number = max(journal.number, *saved_at.values())
+        if not saved_at["device"] and journal.last_segment > 1:
             # Each count had its entry, so lost counters can start again above all that they were.
-            self.keep("device", dict.fromkeys(_COUNTERS, self.journal.number))
+            self.keep("device", dict.fromkeys(_COUNTERS, journal.number))
 
     def _load(self, name: str) -> int:
         """Returns the number of the last entry that the state takes in."""

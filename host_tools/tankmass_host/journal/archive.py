@@ -36,7 +36,8 @@ def save(path: Path, fetched: Download) -> int:
         write_whole(path, fetched.data)
         return len(entries)
     kept = read_archive(path)
-    digests = {entry.number: entry.digest for entry in _verified(path, kept).entries}
+    old = _verified(path, kept).entries
+    digests = {entry.number: entry.digest for entry in old}
     for entry in entries:
         if entry.intact and digests.get(entry.number, entry.digest) != entry.digest:
             raise RefusalError(
@@ -50,11 +51,21 @@ def save(path: Path, fetched: Download) -> int:
             "keep the file, and save to a new one"
         )
     added = [entry for entry in entries if entry.number > last]
+    if added and added[0].number > last + 1:
+        raise RefusalError(
+            f"{path} ends at entry {last}, and the device's go on only from {added[0].number}: "
+            "keep the file, and save to a new one"
+        )
     if added:
         start = fetched.data.index(added[0].line)
         heading_at = fetched.data.rfind(b"\n", 0, max(start - 1, 0)) + 1
         if fetched.data.startswith(envelope.heading(journal.KIND, "")[:-1], heading_at):
             start = heading_at
+        if old and old[-1].intact and not verify(added[0].line, old[-1]).entries[0].intact:
+            raise RefusalError(
+                f"the device's entry {last + 1} doesn't follow from the last in {path}: "
+                "keep the file, and save to a new one"
+            )
         if len(kept) + len(fetched.data) - start > MAX_BYTES:
             raise RefusalError(f"{path} is full at {MAX_BYTES // 2**20} MB: save to a new file")
         write_whole(path, kept + fetched.data[start:])

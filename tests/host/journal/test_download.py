@@ -135,4 +135,8 @@ def test_an_archive_grows_past_what_the_device_keeps(rig, tmp_path):
     kept = path.read_bytes()
     with pytest.raises(RefusalError, match="differs between the device and"):
         archive.save(path, download_all(client(started(sample_site(2)))))
+    write_entries(rig, 250)
+    rig.run(2)
+    with pytest.raises(RefusalError, match="ends at entry 233"):
+        archive.save(path, download_all(device))
     assert path.read_bytes() == kept
