@@ -62,17 +62,20 @@ class SerialBus:
         self._shared.clear()
         while True:
             began_ms = self.clock.ticks_ms()
+            silent: list[object] = []  # a unit with several tanks costs one timeout, not one each
             for instrument in self.instruments:
                 if instrument.misses:
                     instrument.rest -= 1
-                else:
+                elif instrument.address not in silent:
                     yield from self.attend(instrument)
+                    if instrument.misses:
+                        silent.append(instrument.address)
             waiting = [each for each in self.instruments if each.misses and each.rest <= 0]
             waiting.sort(key=lambda each: (each.misses > 1, each.rest))
             for instrument in waiting:
                 urgent = instrument.misses == 1 or instrument.rest <= -_OVERDUE_ROUNDS
                 fits = self.since_ms(began_ms) + instrument.took_ms <= ROUND_MS
-                if fits or (urgent and instrument is waiting[0]):
+                if fits or (urgent and instrument is waiting[0] and not silent):
                     yield from self.attend(instrument)
             yield from self.pause(max(0, ROUND_MS - self.since_ms(began_ms)))
 

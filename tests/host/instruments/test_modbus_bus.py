@@ -43,6 +43,19 @@ def test_dead_ones_do_not_delay_the_others_and_come_back(dead):
     assert bench.run_for(20).values() == bench.truth
 
 
+def test_a_dead_unit_with_many_tanks_and_a_long_timeout_leaves_the_others_fresh():
+    each = 'name = "s{0}", profile = "struna-plus", address = 80, select = {0}'
+    truth = {f"s{n}.level": n for n in range(1, 8)} | {"it.pressure": 50_000}
+    bench = Bench(bus("modbus", *map(each.format, range(1, 8)), KELLER, baud=19200), truth)
+    assert bench.run_for(2).values() == truth
+    for number in range(1, 8):
+        bench.players[f"s{number}"].fault = "silent"
+    assert bench.seen("it.pressure", 60) == {50_000}
+    for player in bench.players.values():
+        player.fault = None
+    assert bench.run_for(30).values() == truth
+
+
 def test_one_lost_reply_on_a_full_bus_loses_no_reading():
     bench = sixteen().run_for(2)
     bench.players["g7"].fault = "silent"

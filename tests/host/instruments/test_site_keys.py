@@ -1,11 +1,15 @@
 """What the site's check says of buses, instruments and profiles."""
 
+import re
+
 import pytest
 
+from support import needs
 from support.instruments import ROMS, bus, write_site
 from tankmass_host.errors import RefusalError
 from tankmass_host.flash.installation import prepare
 from tankmass_host.site.compiled import compile_site
+from tankmass_host.site.profiles import shipped_names
 
 TANK = 'level = { from = "g.level" }\nthermometers = [{ from = "g.temp1" }]'
 GAUGE = bus("modbus", 'name = "g", profile = "level-plus", address = 1', name="field")
@@ -99,3 +103,17 @@ def test_a_board_gets_only_the_drivers_that_its_tanks_use(tmp_path):
     site = compile_site(write_site(tmp_path, [TANK], GAUGE + spare))
     paths = [path for path in prepare(site, "unix", None).code if "_bus" in path or "chips" in path]
     assert paths == ["/tankmass/instruments/modbus_bus.mpy"]
+
+
+def test_the_manuals_examples_make_a_site(tmp_path):
+    def examples(page):
+        return re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
+
+    pages = needs.ROOT / "docs/instruments.md", needs.ROOT / "docs/profiles.md"
+    instruments, profiles = (page.read_text(encoding="utf-8") for page in pages)
+    *buses, tank = examples(instruments)
+    (tmp_path / "acme.toml").write_text(examples(profiles)[0])
+    own = bus("modbus", 'name = "g", profile = "acme.toml", address = 1')
+    tanks = [tank, TANK.replace("temp1", "temp")]
+    assert not compile_site(write_site(tmp_path, tanks, "".join(buses) + own)).warnings()
+    assert all(f"| `{name}` |" in instruments for name in shipped_names())
