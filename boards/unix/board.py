@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tankmass.hardware import Buffer, Clock, Port, Settings
+    from tankmass.hardware import Buffer, Calendar, Clock, Port, Settings
 
 _CTRL_C = b"\x03"
 
@@ -36,12 +36,22 @@ class SimulatedBoard:
     root = ""
     screen_batch = 1
     _screen: "Any" = None
+    _host: "Port"
+    _clock_chip: "Calendar | None" = None
 
     def __init__(self, link: Link, wiring: "Settings", clock: "Clock") -> None:
         self.clock = clock
         self._link = link
         self._wiring = wiring
         self._outputs: dict[int, bool] = {}
+
+    def open_host(self, device: "Settings") -> "Port":
+        if device.get("clock") == "ds3231":
+            from boards.unix.chips import I2c
+            from tankmass.instruments.ds3231 import Ds3231
+
+            self._clock_chip = Ds3231(I2c(self._link, "device", "clock_chip"))
+        return self._host
 
     def open_display(self, device: "Settings", switch_off: object) -> ScreenBus:
         """A restart here is an exception, on which the app switches the screen off by itself."""
@@ -51,7 +61,6 @@ class SimulatedBoard:
     def open_bus(self, bus: "Settings") -> object:
         if "baud" in bus:
             return self.open_line(bus)
-        # By name, so that only a site with chips has it installed.
         from boards.unix.chips import open_chips
 
         return open_chips(self._link, bus)
@@ -72,10 +81,15 @@ class SimulatedBoard:
             self._link.call("set_alarm_output", index, active)
 
     def unix_time(self) -> int | None:
+        if self._clock_chip:
+            return self._clock_chip.unix_time()
         return self._link.call("unix_time")  # type: ignore[no-any-return]
 
     def set_unix_time(self, seconds: int) -> None:
-        self._link.call("set_unix_time", seconds)
+        if self._clock_chip:
+            self._clock_chip.set_unix_time(seconds)
+        else:
+            self._link.call("set_unix_time", seconds)
 
     def feed_watchdog(self) -> None:
         self._link.call("feed_watchdog")
@@ -97,16 +111,13 @@ class SimulatedBoard:
 class Board(SimulatedBoard):
     def __init__(self, link: Link, wiring: "Settings") -> None:
         super().__init__(link, wiring, time)
-        self._host = Terminal(wiring["host"])
+        self._host: Terminal = Terminal(wiring["host"])
         self._notes: Any = open(wiring["notes"], "r+b")  # noqa: SIM115
         self._note = bytearray(1)
         self._console: Any = sys.stdin
         self._poller = select.poll()
         self._poller.register(self._host.file, select.POLLIN)
         self._poller.register(self._console, select.POLLIN)
-
-    def open_host(self, device: "Settings") -> "Port":
-        return self._host
 
     def open_line(self, bus: "Settings") -> "Port":
         return Terminal(self._wiring["buses"][bus["name"]])

@@ -19,12 +19,13 @@ _EIO = 5
 
 
 class _Wires:
-    def __init__(self, link: "Link", bus_name: str) -> None:
+    def __init__(self, link: "Link", bus_name: str, player: str = "chip") -> None:
+        self._player = player
         self._link = link
         self._bus_name = bus_name
 
     def _call(self, operation: str, *arguments: object) -> "Any":  # noqa: ANN401
-        return self._link.call("chip", self._bus_name, operation, *arguments)
+        return self._link.call(self._player, self._bus_name, operation, *arguments)
 
 
 class I2c(_Wires):
@@ -32,7 +33,7 @@ class I2c(_Wires):
         answer = self._call("read", address, register)
         if answer is None:
             raise OSError(_EIO)
-        into[:] = unhexlify(answer)
+        into[:] = unhexlify(answer)[: len(into)]
 
     def writeto_mem(self, address: int, register: int, data: "Buffer") -> None:
         if self._call("write", address, register, hexlify(data).decode()) is None:

@@ -2,8 +2,6 @@
 
 from binascii import hexlify, unhexlify
 
-import micropython
-
 from boards.unix.board import SimulatedBoard
 
 TYPE_CHECKING = False
@@ -97,10 +95,7 @@ class LockstepBoard(SimulatedBoard):
         self._time = VirtualClock(wiring["now_ms"])
         self._timed = TimedLink(link, self._time)
         super().__init__(self._timed, wiring, self._time)  # type: ignore[arg-type]
-        self._host = HostLine(self._timed, self._time, None)
-
-    def open_host(self, device: "Settings") -> "Port":
-        return self._host
+        self._host: HostLine = HostLine(self._timed, self._time, None)
 
     def open_line(self, bus: "Settings") -> "Port":
         kind = BurstingLine if bus["protocol"] == "hart" else Line
@@ -129,6 +124,8 @@ class LockstepBoard(SimulatedBoard):
     def free_heap_bytes(self) -> int:
         free_bytes = super().free_heap_bytes()
         if self._wiring["reports_heap"]:
+            import micropython  # here, so that tests can use this board on CPython
+
             micropython.mem_info()  # the only way to learn the largest free block
         return free_bytes
 

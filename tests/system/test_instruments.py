@@ -4,6 +4,7 @@ import pytest
 
 from support.instruments import ROMS, bus, write_site
 from support.simulator import virtual
+from support.sites import set_device
 from tankmass_host.simulator.plant import Hold
 
 OWN_PROFILE = """
@@ -163,6 +164,20 @@ def test_a_bad_thermometer_drops_out_of_the_mean_with_a_flag(tmp_path):
         assert read["temp_c"] == 20
         assert "thermometer_dropped" in read["flags"]
         assert read["gross_kg"] is not None
+
+
+def test_the_clock_chip_has_no_date_until_set_and_keeps_it_through_a_power_cut(tmp_path):
+    site = write_site(tmp_path, *OTHERS)
+    set_device(site, clock='"ds3231"')
+    with virtual(site) as (simulator, device):
+        simulator.hardware.calendar_offset_s = None
+        start(simulator, temp_c=20)
+        assert device.read_clock() is None
+        device.set_clock(1_835_481_500)  # 100 s before 1 March 2028
+        simulator.cut_power(600)
+        simulator.run_for(8)
+        assert device.read_clock() == pytest.approx(1_835_481_500 + 608, abs=1)
+        assert device.read_tank(1)["gross_kg"] == pytest.approx(504_000, rel=1e-4)
 
 
 MIXED = """

@@ -40,12 +40,15 @@ class Bus(SerialBus):
         self, instrument: "Instrument", command: int, checksum: bool, measuring_ms: int
     ) -> "Exchange":
         request = bytes((instrument.address, command))
+        heard = False
         for _ in range(_TRIES):
             yield _IDLE_MS
             echo_at = yield from self.exchange(request, _find_echo, 2, instrument.timeout_ms)
             if echo_at >= 0:
                 break
+            heard = heard or self.heard
         else:
+            self.heard = heard
             return NO_FRAME
 
         def find(buffer: bytearray, _: int, end: int, __: bytes) -> int:

@@ -12,6 +12,7 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.text import read_text
 from tankmass_host.site.compiled import CompiledSite
 from tankmass_host.site.example import SITE_NAME
+from tankmass_host.site.profiles import is_users_own
 from tankmass_host.site.table_source import TableSource
 
 KIND = "source"
@@ -56,7 +57,7 @@ def source_files(stored: bytes, tables: list[bytes]) -> dict[str, bytes]:
 
 def _own_profile(instrument: Mapping[str, Any]) -> str:
     name = str(instrument.get("profile") or "")
-    return name if name.endswith(".toml") else ""
+    return name if is_users_own(name) else ""
 
 
 def _read(stored: bytes) -> tuple[str, dict[str, str]]:

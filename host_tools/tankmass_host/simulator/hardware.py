@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from tankmass_host.simulator.instruments.ds3231 import Ds3231
 from tankmass_host.simulator.screen import Screen
 
 WATCHDOG_S = 8.0
@@ -23,6 +24,7 @@ class Hardware:
             "set_alarm_output": self.outputs.__setitem__,
             "unix_time": self.unix_time,
             "set_unix_time": self._set_unix_time,
+            "clock_chip": Ds3231(self.unix_time, self._set_unix_time).call,
             "feed_watchdog": self._feed_watchdog,
         }
 

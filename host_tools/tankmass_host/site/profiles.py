@@ -136,7 +136,7 @@ def shipped_names() -> list[str]:
 
 
 def is_users_own(name: str) -> bool:
-    return name.endswith(".toml")
+    return name.lower().endswith(".toml")
 
 
 def load_profile(name: str, folder: Path) -> Profile:

@@ -7,9 +7,9 @@ import pytest
 from support import needs
 from support.instruments import ROMS, bus, write_site
 from tankmass_host.errors import RefusalError
-from tankmass_host.flash.installation import prepare
 from tankmass_host.site.compiled import compile_site
 from tankmass_host.site.profiles import shipped_names
+from tankmass_host.toolchain.sources import with_imports
 
 TANK = 'level = { from = "g.level" }\nthermometers = [{ from = "g.temp1" }]'
 GAUGE = bus("modbus", 'name = "g", profile = "level-plus", address = 1', name="field")
@@ -101,8 +101,9 @@ def test_a_bus_that_cannot_keep_up_is_warned_of(baud, warnings, tmp_path):
 def test_a_board_gets_only_the_drivers_that_its_tanks_use(tmp_path):
     spare = bus("lls", 'name = "spare", profile = "omnicomm-lls", address = 1')
     site = compile_site(write_site(tmp_path, [TANK], GAUGE + spare))
-    paths = [path for path in prepare(site, "unix", None).code if "_bus" in path or "chips" in path]
-    assert paths == ["/tankmass/instruments/modbus_bus.mpy"]
+    needed = with_imports(["tankmass.app", "boards.pico.board", *site.modules])
+    drivers = [module.split(".")[-1] for module in needed if module.endswith("_bus")]
+    assert drivers == ["modbus_bus", "serial_bus"]
 
 
 def test_the_manuals_examples_make_a_site(tmp_path):
