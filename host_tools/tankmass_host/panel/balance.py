@@ -76,11 +76,18 @@ def balance(period: Period, views: Sequence[TankView], stores: Stores, now_s: fl
             line.remarks.add("split")
         if not (tank.device.archived and tank.device.answers()):
             line.remarks.add("incomplete")
-        if line.opening_kg is None or line.closing_kg is None:
-            line.remarks.add("no_stock")
-    for ticket in stores.tickets.overlapping(period.start, period.end):
+    tickets = stores.tickets.overlapping(period.start, period.end)
+    in_service = {*opening_kg, *closing_kg, *(ticket.tank for ticket in tickets)}
+    for gone, facts in stores.registry.tanks().items():
+        if gone in in_service and gone not in lines:
+            line = lines[gone] = Line(facts.name, facts.product, gone, opening_kg.get(gone))
+            line.closing_kg = closing_kg.get(gone)
+    for ticket in tickets:
         if ticket.tank in lines:
             _add_ticket(lines[ticket.tank], ticket, period)
+    for line in lines.values():
+        if line.opening_kg is None or line.closing_kg is None:
+            line.remarks.add("no_stock")
 
     result = []
     for product in sorted({line.product for line in lines.values()}):
@@ -92,6 +99,8 @@ def balance(period: Period, views: Sequence[TankView], stores: Stores, now_s: fl
 def _add_ticket(line: Line, ticket: Ticket, period: Period) -> None:
     """A transfer that crosses the period's edge is split at the stock there."""
     record = ticket.record
+    if record and None in map(ticket.end_time, ("opening", "closing")):
+        line.remarks.add("untimed")
     if record.get("gross_kg") is None:
         line.add(record.get("direction"), None, None)
         line.remarks.add("no_mass")

@@ -59,7 +59,7 @@ class Panel:
 
     @contextmanager
     def running(self, broker: Broker | None = None) -> Iterator[None]:
-        jobs: list[tuple[Callable[[], None], float]] = [(self._sample, ROUND_S)]
+        jobs: list[tuple[Callable[[], None], float]] = [(self.sample, ROUND_S)]
         with ExitStack() as stack:
             for bus in self.buses:
                 stack.enter_context(bus.connection)
@@ -76,7 +76,8 @@ class Panel:
             stack.callback(self._stop.set)
             yield
 
-    def _sample(self) -> None:
+    def sample(self) -> None:
+        """Store the live readings, if a time of the history's grid has come."""
         due = on_grid(time.time(), FINEST_S)
         if due != self._sampled:
             self._sampled = due

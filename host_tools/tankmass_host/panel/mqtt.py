@@ -58,6 +58,9 @@ class Broker:
     def __str__(self) -> str:
         return f"{self.host}:{self.port}"
 
+    def destination(self) -> str:
+        return f"{self}/{self.prefix()}"
+
     def prefix(self) -> str:
         """A site's name is one level of a topic, whatever it holds."""
         plain = (each if each.isalnum() else quote(each, safe="") for each in self.site)
@@ -126,7 +129,7 @@ class Publisher:
 
     def _publish_tickets(self) -> None:
         """A ticket counts as sent once the broker has confirmed it."""
-        destination = f"{self._broker}/{self._prefix}"
+        destination = self._broker.destination()
         if not all(message.rc or message.is_published() for _, message in self._in_flight):
             return
         if self._in_flight and not any(message.rc for _, message in self._in_flight):

@@ -12,7 +12,7 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.journal.download import download
 from tankmass_host.panel.farm import DeviceState, Farm, Settings, Tank
 from tankmass_host.panel.storage.archive import Chain
-from tankmass_host.panel.storage.registry import KnownDevice, likeliest
+from tankmass_host.panel.storage.registry import KnownDevice, TankFacts, likeliest
 from tankmass_host.panel.storage.stores import Stores
 
 _SITE_FAULTS = {"site_missing", "site_damaged", "changed_under_seal"}
@@ -47,16 +47,17 @@ class Identities:
         if site is None:
             return
         self.fetch(device, register_map.SITE_SLOT, site)
-        gauges = {
-            each["name"]: each["sources"]["level"][0] for each in self._sections(site, "tank")
-        }
+        tanks = [
+            TankFacts(each["name"], each["sources"]["level"][0], each["method"]["product"])
+            for each in self._sections(site, "tank")
+        ]
         chain = self._recognise_journal(state, device)
         with self._lock:
             taken = self._taken(state)
             known = [each for each in self._stores.registry.devices() if each.id not in taken]
             chain = None if chain and chain.device in taken else chain
-            found = self._choose(known, state, list(gauges), chain)
-            device_id, tank_ids = self._stores.registry.settle(found, state.place, site, gauges)
+            found = self._choose(known, state, [tank.name for tank in tanks], chain)
+            device_id, tank_ids = self._stores.registry.settle(found, state.place, site, tanks)
             for other in self._farm.devices:
                 if other is not state and other.id == device_id:
                     other.confirmed, other.tanks = False, []

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.panel.storage.database import Database
 
-Gauges = dict[str, str]  # each tank's source of its level, by its name, in the site's order
-
 
 class Place(NamedTuple):
     port: str
@@ -16,6 +14,12 @@ class Place(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.port}@{self.address}"
+
+
+class TankFacts(NamedTuple):
+    name: str
+    gauge: str  # the source of its level
+    product: str
 
 
 class KnownDevice(NamedTuple):
@@ -50,12 +54,13 @@ class Registry:
                 devices[device].tanks[tank] = name
         return list(devices.values())
 
-    def tank_names(self) -> dict[int, str]:
-        """Of every tank that there has been."""
-        return dict(map(tuple, self._database.rows("SELECT id, name FROM tanks")))
+    def tanks(self) -> dict[int, TankFacts]:
+        """Every tank that there has been, by id."""
+        rows = self._database.rows("SELECT id, name, gauge, product FROM tanks")
+        return {tank: TankFacts(*facts) for tank, *facts in rows}
 
     def settle(
-        self, device: int | None, place: Place, site: str, gauges: Gauges
+        self, device: int | None, place: Place, site: str, tanks: Sequence[TankFacts]
     ) -> tuple[int, list[int]]:
         """Record that a device, or with None a new one, is here. Gives its id and its tanks'."""
         with self._database.writing() as connection:
@@ -67,7 +72,7 @@ class Registry:
                 "DO UPDATE SET port = ?2, address = ?3, site = ?4 RETURNING id",
                 (device, *place, site),
             ).fetchone()
-            return settled, _match_tanks(connection, settled, gauges)
+            return settled, _match_tanks(connection, settled, tanks)
 
 
 def likeliest(
@@ -87,20 +92,23 @@ def likeliest(
     return None
 
 
-def _match_tanks(connection: sqlite3.Connection, device: int, gauges: Gauges) -> list[int]:
+def _match_tanks(
+    connection: sqlite3.Connection, device: int, tanks: Sequence[TankFacts]
+) -> list[int]:
     """As the firmware finds a tank's memory: by its name, or if it was renamed by its gauge."""
     query = "SELECT * FROM tanks WHERE device = ? ORDER BY number NOTNULL, id"
     rows = connection.execute(query, (device,)).fetchall()
+    names = [tank.name for tank in tanks]
     by_name = {row["name"]: row["id"] for row in rows}
     renamed = {
-        row["gauge"]: row["id"] for row in rows if row["number"] and row["name"] not in gauges
+        row["gauge"]: row["id"] for row in rows if row["number"] and row["name"] not in names
     }
     connection.execute("UPDATE tanks SET number = NULL WHERE device = ?", (device,))
     return [
         connection.execute(
-            "INSERT INTO tanks VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) "
-            "DO UPDATE SET number = ?3, name = ?4, gauge = ?5 RETURNING id",
-            (by_name.get(name) or renamed.pop(gauge, None), device, number, name, gauge),
+            "INSERT INTO tanks VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (id) "
+            "DO UPDATE SET number = ?3, name = ?4, gauge = ?5, product = ?6 RETURNING id",
+            (by_name.get(tank.name) or renamed.pop(tank.gauge, None), device, number, *tank),
         ).fetchone()[0]
-        for number, (name, gauge) in enumerate(gauges.items(), 1)
+        for number, tank in enumerate(tanks, 1)
     ]

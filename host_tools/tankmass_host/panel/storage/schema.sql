@@ -21,7 +21,8 @@ CREATE TABLE IF NOT EXISTS tanks (
     device INTEGER NOT NULL REFERENCES devices,
     number INTEGER,
     name TEXT NOT NULL,
-    gauge TEXT NOT NULL
+    gauge TEXT NOT NULL,
+    product TEXT NOT NULL
 );
 
 CREATE TABLE IF NOT EXISTS history (

@@ -65,7 +65,7 @@ def _refuse(request: Request, error: Exception) -> Response:
         status, headers = error.status_code, error.headers
         remark = _NOT_FOUND if status == 404 else Remark(error.detail, error.detail)
     elif isinstance(error, RequestValidationError):
-        status, remark = 400, _NOT_VALID.fill(name=error.errors()[0]["loc"][-1])
+        status, remark = 400, _NOT_VALID.fill(name=error.errors()[0]["loc"][1])
     elif isinstance(error, WordedRefusalError):
         status, remark = error.status, error.remark
     else:

@@ -1,5 +1,6 @@
 """The pages of the present: the farm, a tank, the alarms and the devices."""
 
+from collections import Counter
 from typing import Literal
 
 from fastapi import APIRouter, Response
@@ -23,8 +24,14 @@ _ALARM_ORDER = {name: bit for bit, name in bit_names(alarm_bits).items()}
 @router.get("/")
 def farm(visit: Reader, view: Literal["cards", "table"] = "cards", product: str = "") -> Response:
     shown = [each for each in visit.views if product in ("", each.tank.product)]
+    namesakes = Counter(each.tank.name for each in visit.views)
     return visit.page(
-        "farm.html", shown=shown, totals=totals(visit.views), layout=view, product=product
+        "farm.html",
+        shown=shown,
+        namesakes=namesakes,
+        totals=totals(visit.views),
+        layout=view,
+        product=product,
     )
 
 

@@ -142,7 +142,7 @@ def actions(visit: Reader, before: Number = 0) -> Response:
     stores = visit.panel.stores
     found = stores.actions.latest(PAGE_ROWS + 1, before=before)
     more = len(found) > PAGE_ROWS
-    names = stores.registry.tank_names()
+    names = {tank: facts.name for tank, facts in stores.registry.tanks().items()}
     return visit.page("actions.html", actions=found[:PAGE_ROWS], names=names, more=more)
 
 

@@ -27,6 +27,7 @@ REMARKS = {
     "no_stock": Remark("no stock at an end", "нет остатка на границе"),
     "no_mass": Remark("a transfer has no mass", "есть операция без массы"),
     "above_limit": Remark("a transfer is above its error limit", "есть операция вне допуска"),
+    "untimed": Remark("a transfer has no time", "есть операция без времени"),
     "incomplete": Remark("the journal may be incomplete", "журнал может быть неполным"),
 }
 _TYPES = {
@@ -91,7 +92,7 @@ def journal(visit: Visit, found: Sequence[Archived], suffix: Suffix) -> Response
 
 
 def actions(visit: Visit, found: Sequence[Action], suffix: Suffix) -> Response:
-    names = visit.panel.stores.registry.tank_names()
+    names = {tank: facts.name for tank, facts in visit.panel.stores.registry.tanks().items()}
     rows = [
         (
             *(_local(each.time), each.operator, names.get(each.tank or 0), each.kind, each.outcome),

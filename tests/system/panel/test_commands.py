@@ -1,0 +1,94 @@
+"""`panel`, `operator`, `database` and the demo's panel, as users run them."""
+
+import os
+import pty
+import re
+import signal
+import socket
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import httpx2
+import pytest
+
+from support import needs
+from support.commands import TANKMASS, refusal, run, run_json
+from support.panel import OPERATOR, PASSWORD, panel
+from support.simulator import sim, wait_for
+from support.sites import example_site
+
+
+def test_a_port_is_enough_and_the_database_survives_a_kill(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("XDG_DATA_HOME", raising=False)
+    monkeypatch.delenv("TANKMASS_DATABASE", raising=False)
+    backup, absent = tmp_path / "backup.sqlite", tmp_path / "no-such-port"
+
+    def digests(running):
+        return [entry["digest"] for entry in running.get("/api/v1/journal").json()["entries"]]
+
+    with sim(example_site(tmp_path / "site"), "--level-mm", 9000) as simulator:
+        with panel("--port", simulator.modbus) as first:
+            assert first.url.startswith("http://127.0.0.1:")
+            assert first.told["database"].startswith(str(tmp_path))
+            wait_for(lambda: re.search(r"^tankmass_gross_kg\{", first.get("/metrics").text, re.M))
+            before = wait_for(lambda: digests(first))
+            assert run("operator", "add", OPERATOR, input=PASSWORD + "\r\n").returncode == 0
+            assert run_json("database", "backup", backup)["bytes"] == backup.stat().st_size
+            first.process.kill()
+
+        simulator.control("seal closed")
+        with panel("--port", simulator.modbus, "--port", f"{absent}@7") as second:
+            assert second.told["setup_url"] is None
+            wait_for(lambda: '"seal"' in second.get("/api/v1/journal").text)
+            after = digests(second)
+            assert after[: len(before)] == before
+            assert len(set(after)) == len(after)
+            form = {"name": OPERATOR, "password": PASSWORD}
+            signed_in = httpx2.post(second.url + "/sign-in", data=form, timeout=60, trust_env=False)
+            assert signed_in.status_code == 303
+            second.process.send_signal(signal.SIGINT)
+            assert second.process.wait() == 0
+            assert f"can't use {absent}: there is no such port" in second.process.stderr.read()
+
+    with closing(sqlite3.connect(backup)) as copy:
+        assert copy.execute("SELECT name FROM tanks").fetchall() == [("RVS-1",), ("RVS-2",)]
+    assert run_json("operator", "remove", OPERATOR, "--database", backup)["operators"] == []
+    assert "exists already" in refusal("database", "backup", backup)
+
+
+def test_a_busy_address_is_named(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        address = f"127.0.0.1:{busy.getsockname()[1]}"
+        options = ("--port", tmp_path / "port", "--database", tmp_path / "panel.sqlite")
+        assert f"can't listen on {address}" in refusal("panel", *options, "--listen", address)
+
+
+def test_in_a_terminal_the_demo_serves_its_panel_and_leaves_no_process():
+    needs.micropython()
+    terminal, its_end = pty.openpty()
+    command = [TANKMASS, "demo", "--listen", "127.0.0.1:0"]
+    with subprocess.Popen(command, stdout=its_end, stderr=its_end, start_new_session=True) as demo:
+        os.close(its_end)
+        try:
+            shown = b""
+            while b"RVS-2" not in shown:
+                shown += os.read(terminal, 4096)
+            url, key = re.search(
+                r"(http://\S+)/setup\?key=(\S+)", shown.decode(errors="replace")
+            ).groups()
+            form = {"name": OPERATOR, "password": PASSWORD, "again": PASSWORD, "key": key}
+            with httpx2.Client(timeout=60, trust_env=False, follow_redirects=True) as browser:
+                farm = browser.post(url + "/setup", data=form).text
+            assert OPERATOR in farm
+            assert "RVS-1" in farm
+        finally:
+            demo.terminate()
+            with pytest.raises(OSError, match="Input/output"):  # once nothing has the terminal open
+                while os.read(terminal, 4096):
+                    pass
+            os.close(terminal)
+    assert demo.returncode == 0
+    with pytest.raises(ProcessLookupError):
+        os.killpg(demo.pid, 0)
