@@ -1,6 +1,6 @@
-"""The custody record's long runs: `PYTHONPATH=tests python -m bench.custody [month|loss|wear]`.
+"""The custody record's long runs: `PYTHONPATH=tests python -m bench.custody [PART...]`.
 
-They take many minutes, so `make bench` leaves them out.
+The parts are month, month-10s, loss and wear. They take many minutes, so `make bench` has none.
 """
 
 import json
@@ -15,9 +15,9 @@ CYCLE_S = 1
 WEAR_DAYS = {"heavy": 60, "flood": 20}
 
 
-def measure_month():
+def measure_month(step_s=CYCLE_S):
     with tempfile.TemporaryDirectory() as folder:
-        result = month.work(Path(folder), 30, CYCLE_S)
+        result = month.work(Path(folder), 30, step_s)
     return {
         "transfers": len(result.pairs),
         "announced": sum(record["announced"] for _, record in result.pairs),
@@ -45,6 +45,11 @@ def measure_wear():
 
 
 if __name__ == "__main__":
-    parts = {"month": measure_month, "loss": measure_loss, "wear": measure_wear}
+    parts = {
+        "month": measure_month,
+        "month-10s": lambda: measure_month(10),
+        "loss": measure_loss,
+        "wear": measure_wear,
+    }
     for name in sys.argv[1:] or parts:
         print(json.dumps({name: parts[name]()}), flush=True)
