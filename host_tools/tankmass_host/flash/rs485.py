@@ -218,9 +218,11 @@ def _await_service(
             about = device.read_device()
             if about["settings_checksum"] != new.checksum:
                 continue
-            if about["status"] & _UNUSABLE:
-                flags = ", ".join(about["flags"])
-                raise RefusalError(f"the device has the new site, but reports {flags}")
+            if not about["tank_count"]:
+                raise RefusalError(
+                    f"the device has the new site, but can't run it ({', '.join(about['flags'])}): "
+                    "`tankmass journal` shows why. Flash the old site to go back"
+                )
             heading = _read(device, register_map.SOURCE_SLOT, _HEADING_BYTES)
             if heading == source[:_HEADING_BYTES] and _table_checksums(device, about) == tables:
                 return []
