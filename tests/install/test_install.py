@@ -87,7 +87,9 @@ def test_init_sim_read_flash_and_panel(requirement, tmp_path):
         installed.run("flash", "farm/site.toml", "--port", ports["repl"])
         assert wait_for(gross_kg) == pytest.approx(1.1 * before_kg, abs=2)
 
-        with installed.started("panel", "--port", ports["modbus"], "--listen", "127.0.0.1:0") as panel:
+        with installed.started(
+            "panel", "--port", ports["modbus"], "--listen", "127.0.0.1:0"
+        ) as panel:
             address = installed.first_line(panel)["url"].rstrip("/")
             wait_for(lambda: "\ntankmass_gross_kg{" in page(address + "/metrics"))
             farm = page(address + "/")
