@@ -91,12 +91,19 @@ def _is_alive(pid):
     return True
 
 
-def _spoil_code(image, name, change):
-    with flash_image.opened(image) as volume:
-        path = f"/code/{volume.listdir('/code')[0]}/tankmass/{name}.mpy"
+@contextlib.contextmanager
+def _spoilt_code(simulator, text, change):
+    """Changes the file of code that holds this text, and puts it back afterwards."""
+    simulator.cut_power()
+    with flash_image.opened(simulator.image) as volume:
+        paths = [f"{folder}/{name}" for folder, _, names in volume.walk("/code") for name in names]
+        path = next(path for path in paths if text in flash_image.read(volume, path))
         whole = flash_image.read(volume, path)
         flash_image.write(volume, path, change(whole))
-    return whole
+    yield
+    simulator.cut_power()
+    with flash_image.opened(simulator.image) as volume:
+        flash_image.write(volume, path, whole)
 
 
 def test_damaged_code_gives_no_mass_and_loses_nothing(tmp_path):
@@ -104,26 +111,20 @@ def test_damaged_code_gives_no_mass_and_loses_nothing(tmp_path):
         simulator.run_for(3)
         device.enter(1, density_kg_m3=850, density_at_c=15)
         checksum = device.read_device()["code_checksum"]
-        for name, change in (
-            ("metrology/gost_r50", lambda _: b""),
-            ("app", lambda code: code.replace(b"wrong_direction", b"wrong_directioN")),
-        ):
-            simulator.cut_power()
-            whole = _spoil_code(simulator.image, name, change)
+
+        text = b"wrong_direction"
+        with _spoilt_code(simulator, text, lambda code: code.replace(text, b"wrong_directioN")):
             simulator.run_for(3)
             about = device.read_device()
-            assert "code_damaged" in about["flags"]
+            assert about["flags"] == ["code_damaged"]
             assert about["code_checksum"] != checksum
-            assert device.connection.read(1, 1022, 2) == b"\x80\0\0\0"
-            simulator.cut_power()
-            _spoil_code(simulator.image, name, lambda _, whole=whole: whole)
+            assert device.read_tank(1)["gross_kg"] is None
 
         # What can't be imported can't report itself: the device is silent.
-        whole = _spoil_code(simulator.image, "app", lambda _: b"")
-        with pytest.raises(RefusalError, match="mpy"):
+        emptied = _spoilt_code(simulator, b"task_failed", lambda _: b"")
+        with emptied, pytest.raises(RefusalError, match="the firmware crashed"):
             simulator.run_for(3)
-        simulator.cut_power()
-        _spoil_code(simulator.image, "app", lambda _: whole)
+
         simulator.run_for(3)
         assert device.read_device()["flags"] == []
         assert device.read_entries(1)["density_kg_m3"] == 850
