@@ -94,6 +94,15 @@ class Announced(unittest.TestCase):
             rig.write(COMMAND, CLOSE)
         self.assertEqual(summary(rig), [(1, "receipt", True, 0)])
 
+    def test_a_clock_that_cannot_be_set_is_not_left_journalled_as_set(self):
+        def no_chip(seconds):
+            raise OSError(5)
+
+        rig = started()
+        rig.board.time_at_zero, rig.board.set_unix_time = None, no_chip
+        self.assertEqual(rig.refusal(200, 1_900_000_000), 4)
+        self.assertEqual([change["new"] for change in rig.entries("clock")][-1], None)
+
     def test_an_unset_clock_is_flagged_and_gives_no_time(self):
         rig = started()
         rig.board.time_at_zero = None

@@ -144,7 +144,11 @@ class Writes:
         if old is None or abs(unix_time - old) > _CLOCK_TOLERANCE_S:
             self.spend()
             self._ledger.commit("clock", {"old": old, "new": unix_time})
-            self._board.set_unix_time(unix_time)
+            try:
+                self._board.set_unix_time(unix_time)
+            except OSError:  # the clock chip doesn't answer
+                self._ledger.note("clock", {"old": unix_time, "new": old})
+                raise
             self._image.publish_clock(unix_time)
 
     def _republish(self, number: int) -> None:

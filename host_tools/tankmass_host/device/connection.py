@@ -25,7 +25,7 @@ _REFUSALS = {
     protocol.ILLEGAL_FUNCTION: "its seal is closed, or its site makes the bus read-only",
     protocol.ILLEGAL_ADDRESS: "it has no such register or file",
     protocol.ILLEGAL_VALUE: "the value is not allowed",
-    protocol.DEVICE_FAILURE: "it can't write to its flash, which may be full",
+    protocol.DEVICE_FAILURE: "its flash is full, or its memory or its clock chip has failed",
     protocol.DEVICE_BUSY: "it has had too many changes; try again in three minutes",
 }
 
