@@ -12,12 +12,12 @@ from tankmass.inventory.observation import Observation
 from tankmass_host.calculations import typed
 from tankmass_host.calculations.corrections import Chosen, Product, Standard
 from tankmass_host.calculations.density import Conversion
+from tankmass_host.calculations.measuring import Measuring
 from tankmass_host.calculations.tank import TypedTank
 from tankmass_host.device.line import LineSettings
 from tankmass_host.errors import RefusalError
-from tankmass_host.site.measuring import Measuring
-from tankmass_host.site.reading import validated
-from tankmass_host.site.section import Section
+from tankmass_host.settings.reading import validated
+from tankmass_host.settings.section import Section
 from tankmass_host.site.table_source import TableSource
 from tankmass_host.tables.pack import unpack_rows
 

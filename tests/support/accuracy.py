@@ -6,7 +6,7 @@ from typing import NamedTuple
 from device.tanks import UprightTable, observed
 from support import exact_model as model
 from support.exact_model import N
-from tankmass_host.site.measuring import Measuring
+from tankmass_host.calculations.measuring import Measuring
 
 CORRECTIONS = ("gost", "astm-1980", "api-2004", "lpg")
 _EXPANSION = {"steel": N("12.5e-6"), "concrete": N("10e-6"), "aluminium": N("23e-6"), "radar": 0}

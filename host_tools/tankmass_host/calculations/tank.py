@@ -17,11 +17,11 @@ from tankmass_host.calculations.corrections import (
     glass_steps,
     refusing_linear_form,
 )
+from tankmass_host.calculations.measuring import Measuring
 from tankmass_host.calculations.result import Result, summary, verdict
 from tankmass_host.calculations.wording import FLAGS
 from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Remark
-from tankmass_host.site.measuring import Measuring
 
 if TYPE_CHECKING:
     from tankmass.tables.packed import PackedTable

@@ -15,7 +15,7 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Language
 
 if TYPE_CHECKING:
-    from tankmass_host.site.section import Section
+    from tankmass_host.settings.section import Section
 
 ProductOption = Annotated[Product, typer.Option(help="What the liquid is.")]
 StandardOption = Annotated[

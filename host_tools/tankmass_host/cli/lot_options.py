@@ -30,7 +30,7 @@ class LotOptions:
     ] = None
 
     def errors(self) -> Errors:
-        from tankmass_host.site import measuring
+        from tankmass_host.calculations import measuring
 
         with refusing_options():
             section = measuring.Errors(**assignments(self.error, measuring.Errors, "--error"))
@@ -43,7 +43,7 @@ class LotOptions:
         return gross, net
 
     def deduct(self, lot: Lot, ballast: BallastOptions, standard_kg_m3: float | None) -> None:
-        from tankmass_host.site.measuring import Ballast
+        from tankmass_host.calculations.measuring import Ballast
 
         with refusing_options():
             shares = Ballast(**asdict(ballast)).entries()

@@ -146,8 +146,8 @@ class Tank:
     def measure(
         self, table: "PackedTable | FullMeasure", reading: Reading, ballast: BallastOptions
     ) -> "TypedTank":
+        from tankmass_host.calculations.measuring import Errors, Limits, Measuring
         from tankmass_host.calculations.tank import TypedTank
-        from tankmass_host.site.measuring import Errors, Limits, Measuring
 
         density = reading.density_keys()
         errors = assignments(self.error, Errors, "--error")

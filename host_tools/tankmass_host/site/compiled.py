@@ -9,12 +9,12 @@ from tankmass.storage import envelope
 from tankmass.storage import site as stored_site
 from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.errors import RefusalError
+from tankmass_host.settings.reading import MAX_BYTES, parse_toml
+from tankmass_host.settings.section import fixed
 from tankmass_host.sheets.text import read_text
 from tankmass_host.site import readout
 from tankmass_host.site.drivers.network import Network
 from tankmass_host.site.model import Site, Tank
-from tankmass_host.site.reading import MAX_BYTES, parse_toml
-from tankmass_host.site.section import fixed
 from tankmass_host.site.sources import Source
 from tankmass_host.site.wiring import wire
 from tankmass_host.tables.load import LoadedTable

@@ -8,10 +8,10 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from tankmass.instruments.crc8 import crc8
 from tankmass.instruments.lls import MAX_CODE
+from tankmass_host.settings.section import Section
 from tankmass_host.site.device import Baud, Parity
 from tankmass_host.site.names import Identifier, UnitName
 from tankmass_host.site.pins import BusPins, InstrumentPins
-from tankmass_host.site.section import Section
 
 Protocol = Literal["modbus", "hart", "lls", "dda", "i2c", "spi", "onewire"]
 

@@ -6,11 +6,11 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tankmass.storage.layout import MAX_TANKS
+from tankmass_host.settings.section import Section
 from tankmass_host.site.alarms import Alarms, Output, Transfers
 from tankmass_host.site.device import DeviceSection
 from tankmass_host.site.instruments import Bus, Instrument
 from tankmass_host.site.names import Title
-from tankmass_host.site.section import Section
 from tankmass_host.site.sources import Sources
 from tankmass_host.site.table_source import TableSource
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from tankmass_host.site.section import Section
+from tankmass_host.settings.section import Section
 
 # Left out of a section's own settings: the device gets the pins that `wiring` resolves.
 Pin = Annotated[int | None, Field(ge=0, le=99, exclude=True)]

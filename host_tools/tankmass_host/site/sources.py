@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tankmass.modbus.register_map import THERMOMETERS
+from tankmass_host.calculations.measuring import Measuring
 from tankmass_host.calculations.procedures import EXPANSION_PPB
-from tankmass_host.site.measuring import Measuring
-from tankmass_host.site.section import Section, fixed
+from tankmass_host.settings.section import Section, fixed
 
 Millimetres = Annotated[float, Field(ge=-100_000, le=100_000)]
 Celsius = Annotated[float, Field(ge=-273, le=1000)]

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tankmass_host.site.section import Section
+from tankmass_host.settings.section import Section
 from tankmass_host.tables.load import LoadedTable, load_table
 from tankmass_host.tables.options import Correction, TableOptions
 

@@ -8,14 +8,14 @@ from playwright.sync_api import sync_playwright
 from support.loadings import loading, write_journal
 from support.needs import program
 from support.surveys import survey, uneven_stations
+from tankmass_host.calibration.sphere.forms import sphere_forms
 from tankmass_host.calibration.sphere.result import calibrate
 from tankmass_host.calibration.sphere.survey import Survey
 from tankmass_host.calibration.tanker.factor import find_factor
+from tankmass_host.calibration.tanker.forms import tanker_journal
 from tankmass_host.calibration.tanker.loadings import read_journal
 from tankmass_host.calibration.tanker.settings import Settings
 from tankmass_host.reports.language import Language, Remark
-from tankmass_host.reports.sphere import sphere_forms
-from tankmass_host.reports.tanker import tanker_journal
 
 AWKWARD = "</title><script>alert(1)</script>{{7*7}}&amp;{0}".ljust(200, "W")
 PRINTED_WIDTH_PX = round((210 - 20 - 12) / 25.4 * 96)

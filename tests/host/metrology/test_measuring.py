@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from tankmass.inventory import conditions
 from tankmass_host.bits import bit_names
+from tankmass_host.calculations.measuring import Measuring
 from tankmass_host.calculations.wording import FLAGS
-from tankmass_host.site.measuring import Measuring
 
 STATIC = {"product": "refined", "method": "static", "density": {"kg_m3": 845.3, "at_c": 20}}
 EVERYTHING = STATIC | {

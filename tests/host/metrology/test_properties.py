@@ -12,7 +12,7 @@ from tankmass.inventory import status
 from tankmass.inventory.entries import Entries
 from tankmass.inventory.method import Method
 from tankmass_host.calculations.corrections import Chosen
-from tankmass_host.site.measuring import Measuring
+from tankmass_host.calculations.measuring import Measuring
 
 DENSITIES = {
     "crude": (700, 1000),

@@ -12,8 +12,8 @@ from tankmass_host.calibration.sphere.checks import METHOD
 from tankmass_host.calibration.sphere.spellings import quote_readings
 from tankmass_host.calibration.sphere.survey import Protocol, Station, Survey, Tank
 from tankmass_host.errors import RefusalError
+from tankmass_host.settings.section import Section
 from tankmass_host.sheets.text import read_text
-from tankmass_host.site.section import Section
 
 MAX_BYTES = 2**18
 _MAX_FAULTS = 10

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from tankmass_host.calibration.labels import MAX_CHARACTERS, one_line
 from tankmass_host.calibration.sphere.spellings import as_list, to_angle_deg, to_date, to_number
-from tankmass_host.site.section import Section
+from tankmass_host.settings.section import Section
 
 MAX_STATIONS = 24
 MAX_REPEATS = 12

@@ -43,8 +43,8 @@ def probe(
     Give either --site and --instrument, or --profile.
     """
     from tankmass_host.commissioning import probe as probing
+    from tankmass_host.settings.reading import validated
     from tankmass_host.site.instruments import Bus
-    from tankmass_host.site.reading import validated
 
     if site and instrument and not (profile or units or select or address is not None):
         line, chosen = _from_site(site, instrument)
@@ -66,8 +66,8 @@ def probe(
 
 
 def _from_site(path: Path, name: str) -> "tuple[dict[str, Any], Instrument]":
+    from tankmass_host.settings.reading import read_toml
     from tankmass_host.site.model import Site
-    from tankmass_host.site.reading import read_toml
 
     site = read_toml(path, Site)
     instruments = {each.name: each for each in site.instrument}
@@ -81,9 +81,9 @@ def _from_site(path: Path, name: str) -> "tuple[dict[str, Any], Instrument]":
 def _from_options(
     profile: str, address: int | None, select: int | None, units: dict[str, str]
 ) -> "tuple[dict[str, Any], Instrument]":
+    from tankmass_host.settings.reading import validated
     from tankmass_host.site.drivers.network import driver_class
     from tankmass_host.site.instruments import Instrument
-    from tankmass_host.site.reading import validated
 
     kind = driver_class(profile)
     keys: dict[str, Any] = {"name": "probed", "profile": profile, "bus": "line"}

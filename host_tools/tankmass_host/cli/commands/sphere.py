@@ -93,7 +93,7 @@ def _files(
     if packed:
         files[packed] = packed_table(result.sphere)
     if report:
-        from tankmass_host.reports.sphere import sphere_forms
+        from tankmass_host.calibration.sphere.forms import sphere_forms
 
         files[report] = sphere_forms(result, language).encode()
     return files

@@ -104,7 +104,7 @@ def tanker(
     for remark in remarks:
         warn(remark.english)
     if report:
-        from tankmass_host.reports.tanker import tanker_journal
+        from tankmass_host.calibration.tanker.forms import tanker_journal
 
         ship, port = (one_line(name[:MAX_CHARACTERS]) for name in (ship_name, port_name))
         page = tanker_journal(factor, cargo, remarks, language, ship_name=ship, port_name=port)

@@ -1,4 +1,4 @@
-"""The base of every section of a site file."""
+"""The base of every section of a settings file."""
 
 from decimal import Decimal
 

@@ -19,7 +19,7 @@ from tankmass_host.calculations.procedures import (
     Wall,
 )
 from tankmass_host.errors import RefusalError
-from tankmass_host.site.section import Section, fixed
+from tankmass_host.settings.section import Section, fixed
 
 Height = Annotated[float, Field(ge=0, le=100_000)]
 ErrorLimit = Annotated[float, Field(ge=0, le=100)]
