@@ -93,6 +93,7 @@ def paths(ticket):
 def settled(running):
     wait_for(lambda: sum(tank["gross_kg"] is not None for tank in running.tanks()) == TANKS, 300)
     wait_for(lambda: "still to be read" not in running.get("/journal").text, 300)
+    wait_for(lambda: "no mass to explain" not in running.get(f"/tanks/{TANKS}").text, 300)
 
 
 def hold(running, link, ticket):
@@ -137,6 +138,7 @@ def measure():
         options += [f"--port={port}@1-{panel_buses.DEVICES_A_BUS}" for port in link.recv()]
         with panel(*options) as running:
             settled(running)
+        print("Writing a year of history and journals", flush=True)
         with Database(path) as database:
             stores = Stores(database)
             fill_history(database, time.time())

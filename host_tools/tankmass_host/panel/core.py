@@ -47,7 +47,7 @@ class Panel:
         for port in dict.fromkeys(place.port for place in places):
             connection = SharedConnection(connect(port, line), self._stop)
             stations = [
-                Station(state, connection, identities, self.stores.archive)
+                Station(state, connection, identities, self.stores)
                 for state in self.farm.devices
                 if state.place.port == port
             ]

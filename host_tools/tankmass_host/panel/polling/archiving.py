@@ -5,15 +5,14 @@ from dataclasses import replace
 from tankmass_host.device.client import Device
 from tankmass_host.journal.download import download
 from tankmass_host.panel.farm import DeviceState
+from tankmass_host.panel.polling.files import PIECE_BYTES
 from tankmass_host.panel.storage.archive import Archive
-
-_PIECE_BYTES = 2048
 
 
 def archive_piece(state: DeviceState, device: Device, archive: Archive) -> bool:
     """Gives whether that was the last piece for now."""
     (chain,) = archive.chains(state.journal)
-    piece = download(device, chain.cursor, _PIECE_BYTES)
+    piece = download(device, chain.cursor, PIECE_BYTES)
     if not state.confirmed:  # it fell silent or restarted meanwhile, and may be another now
         return False
     found = piece.verify(chain.last)

@@ -2,10 +2,8 @@
 
 import threading
 
-from tankmass.modbus import register_map
 from tankmass.storage import envelope
 from tankmass.storage import site as stored_site
-from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.device.client import Device
 from tankmass_host.device.values import Values
 from tankmass_host.errors import RefusalError
@@ -38,15 +36,8 @@ class Identities:
                 self._bind(state, device.id, device.site, list(device.tanks))
                 state.journal = journals.get(device.id)
 
-    def establish(self, state: DeviceState, device: Device) -> None:
-        """Sets `state.confirmed`, unless the device has never had a site that could be used."""
-        about = device.read_device()
-        if about["map_version"] > register_map.MAP_VERSION:
-            raise RefusalError("its firmware is newer than this panel: upgrade tankmass")
-        site = site_in_force(about) or state.site
-        if site is None:
-            return
-        self.fetch(device, register_map.SITE_SLOT, site)
+    def establish(self, state: DeviceState, device: Device, about: Values, site: str) -> None:
+        """`site` is the checksum of a file that is already stored."""
         tanks = [
             TankFacts(each["name"], each["sources"]["level"][0], each["method"]["product"])
             for each in self._sections(site, "tank")
@@ -66,16 +57,6 @@ class Identities:
             self._bind(state, device_id, site, tank_ids)
             state.journal = self._stores.archive.attach(device_id, journal)
             state.confirmed = True
-
-    def fetch(self, device: Device, slot: int, checksum: str) -> bytes:
-        """A file crosses the bus only once."""
-        content = self._stores.registry.file(checksum)
-        if content is None:
-            content = device.read_file(slot)
-            if fingerprint([content]) != checksum:
-                raise RefusalError(f"its file {slot} doesn't have the checksum that it should")
-            self._stores.registry.keep_file(content)
-        return content
 
     def _taken(self, state: DeviceState) -> set[int | None]:
         others = (other for other in self._farm.devices if other is not state)

@@ -7,12 +7,14 @@ from tankmass.modbus import register_map
 from tankmass.tables.packed import TableError
 from tankmass_host.device.client import Device
 from tankmass_host.device.connection import NoAnswerError
+from tankmass_host.device.values import Values
 from tankmass_host.errors import RefusalError
 from tankmass_host.panel.farm import DeviceState, Tank
 from tankmass_host.panel.polling.archiving import archive_piece
+from tankmass_host.panel.polling.files import Files
 from tankmass_host.panel.polling.identity import Identities, site_in_force
 from tankmass_host.panel.polling.sharing import SharedConnection
-from tankmass_host.panel.storage.archive import Archive
+from tankmass_host.panel.storage.stores import Stores
 
 _log = logging.getLogger(__name__)
 
@@ -29,14 +31,15 @@ class Station:
         state: DeviceState,
         connection: SharedConnection,
         identities: Identities,
-        archive: Archive,
+        stores: Stores,
     ) -> None:
         self.state = state
         self.connection = connection
         self.device = Device(connection, state.place.address)
         self.failures = 0  # rounds in a row
         self._identities = identities
-        self._archive = archive
+        self._archive = stores.archive
+        self._files = Files(self.device, stores.registry)
         self._attentive_until_s = 0.0
         self._retry_at_s = 0.0
         self._clock_due_s = 0.0
@@ -107,10 +110,7 @@ class Station:
         state, about = self.state, self.state.about or {}
         journal_end = (about["journal_number"], about["journal_checksum"])
         if not state.confirmed:
-            self._entries_at = self._archived_at = None
-            self._clock_due_s = 0
-            self._identities.establish(state, self.device)
-            return state.confirmed
+            return self._identify(about)
         if self._entries_at != journal_end:
             for tank in state.tanks if site_in_force(about) else ():
                 with self.connection.turn:  # or it might overwrite an operator's newer entry
@@ -120,16 +120,27 @@ class Station:
             clock = self.device.read_clock()
             state.clock_ahead_s = clock and round(clock - time.time())
             self._clock_due_s = time.monotonic() + _CLOCK_S
-        elif bare := self._tank_without_table():
-            slot = register_map.TABLE_SLOT + bare.number
-            bare.take_table(self._identities.fetch(self.device, slot, bare.settings["table"]))
         elif self._archived_at != journal_end:
             state.archived = archive_piece(state, self.device, self._archive)
             self._archived_at = journal_end if state.archived else None
+        elif bare := self._tank_without_table():
+            slot = register_map.TABLE_SLOT + bare.number
+            if packed := self._files.fetch(slot, bare.settings["table"]):
+                bare.take_table(packed)
         else:
             state.trouble = None
             return False
         return True
+
+    def _identify(self, about: Values) -> bool:
+        if about["map_version"] > register_map.MAP_VERSION:
+            raise RefusalError("its firmware is newer than this panel: upgrade tankmass")
+        site = site_in_force(about) or self.state.site
+        if site and self._files.fetch(register_map.SITE_SLOT, site):
+            self._entries_at = self._archived_at = None
+            self._clock_due_s = 0
+            self._identities.establish(self.state, self.device, about, site)
+        return site is not None
 
     def _tank_without_table(self) -> Tank | None:
         """Only one whose table the device finds whole: the others can't be read."""

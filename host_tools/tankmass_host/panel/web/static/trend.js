@@ -3,6 +3,7 @@
 
 (() => {
   const RELOAD_MS = 10000;
+  const LEAST_WIDTH_PX = 150; // uPlot fails with no room between its axes
   const DAY_S = 86400;
   const section = document.querySelector("[data-trend]");
   const box = section.querySelector(".plot");
@@ -30,7 +31,7 @@
   }
 
   function draw() {
-    if (!columns) return;
+    if (!columns || box.clientWidth < LEAST_WIDTH_PX) return;
     const button = chosen("quantity");
     const { quantity, unit, perUnit, decimals } = button.dataset;
     const values = columns[quantity].map((value) => (value === null ? null : value / perUnit));
