@@ -255,11 +255,18 @@ class Transfer(unittest.TestCase):
         self.assertEqual((receipt.gross_kg, receipt.within_limit), (80_000, False))
         self.assertAlmostEqual(receipt.allowed_error_pct, 0.65, delta=1e-6)
 
-    def test_into_an_empty_tank_it_is_as_good_as_the_closing(self):
+    def test_an_empty_end_keeps_its_level_error(self):
+        # 1 mm of 300 at each end, and the closing's other terms, whose squares add up to 0.051149.
+        for ends_um in ((0, 300_000), (10, 300_000), (300_000, 0)):
+            transfer = self.moved(*ends_um)
+            self.assertAlmostEqual(transfer.error_pct, 0.57537, delta=0.0001)
+            self.assertFalse(transfer.within_limit)
+
+    def test_into_an_empty_tank_it_is_nearly_as_good_as_the_closing(self):
         receipt = self.moved(0, 10 * M, Entries(800 * M, 20 * M, 5000, 200, 400_000))
         self.assertEqual((receipt.net_kg, receipt.within_limit), (7_954_400, True))
-        self.assertAlmostEqual(receipt.error_pct, 0.249565, delta=0.00001)
-        self.assertAlmostEqual(receipt.net_error_pct, 0.28804, delta=0.00001)
+        self.assertAlmostEqual(receipt.error_pct, 0.249808, delta=0.00001)  # 1.1 · 0.01 more
+        self.assertAlmostEqual(receipt.net_error_pct, 0.28825, delta=0.00001)
 
     def test_nothing_moved_or_an_invalid_end_is_never_within_the_limit(self):
         still, broken = self.moved(M, M), self.moved(M, None)

@@ -26,6 +26,10 @@ def add_error_limits(method: "Method", table: "Table", sheet: Sheet) -> None:
     snapshot, errors, terms = sheet.snapshot, method.errors, sheet.terms
     allowed, net_allowed = allowed_pct(method.limits, snapshot.gross_kg or 0)
     snapshot.allowed_error_pct = allowed
+    if not snapshot.gross_kg:
+        water_error_um = errors.water_um if sheet.water_um or method.procedure == "vektor" else 0
+        error_mm = root_sum_square(errors.level_um, water_error_um) / 1000
+        snapshot.empty_error_l = table.slope_l_per_mm(sheet.level_um) * error_mm
     if not sheet.product_ml:
         snapshot.status |= status.ERROR_ABOVE_LIMIT
         return
@@ -126,7 +130,9 @@ class Transfer:
         computing_pct = method.errors.computing_ppm / 10_000
         ballast_pct = 0.0
         for index, end in enumerate((opening, closing)):
-            if not end.gross_kg:
+            if not end.gross_kg:  # m·Kφ·δH is a layer ΔH thick, however small m is
+                moved_l = (opening if index else closing).observed_l or 1
+                self.end_terms[index] = 100 * end.empty_error_l / moved_l
                 continue
             if end.error_pct is None:
                 return

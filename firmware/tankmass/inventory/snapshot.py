@@ -4,6 +4,8 @@
 class Snapshot:
     """A value is None when it is invalid, and `status` then says why."""
 
+    empty_error_l = 0.0  # in an empty tank: the product that the gauge's error could hide
+
     def __init__(self, status: int = 0) -> None:
         self.status = status
         self.conditions = 0  # the bits of conditions.py

@@ -44,7 +44,7 @@ class TestTransfer:
         fuel_oil = "--product fuel-oil --procedure gost-8.786 --portable --density 950"
         steps = tankmass.steps(f"{self.LINE} {fuel_oil} --closing-density 950 --closing-level-mm 0")
         assert steps["error"] == (
-            pytest.approx(1.1 * hypot(0.25, 0.03, 150 / 950, 0.05)),
+            pytest.approx(1.1 * hypot(0.25, 0.03, 0.03, 150 / 950, 0.05)),  # 3 mm at each end
             "8.786 (41)",
         )
 
