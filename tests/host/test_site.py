@@ -43,6 +43,7 @@ def mistake(path):
         ({"level": '{ from = "gauge-2.level", max_mm = 5 }'}, ["other checks"]),
         ({"thermometers": '[{ from = "gauge-1.temp1", hight_mm = 3 }]'}, ["1, hight_mm", "height"]),
         ({"thermometers": "[]"}, ["give thermometers"]),
+        ({"thermometers": '[{ from = "gauge-1.temp1" }, { from = "gauge-1.temp2" }]'}, ["vapour"]),
         ({"alarms": "{ high_mm = 900, high_high_mm = 800 }"}, ["high_mm must be below"]),
     ],
 )

@@ -124,7 +124,12 @@ class Sources(Measuring):
         if (self.level is None) == (self.ullage is None):
             raise ValueError('give either level or ullage, as in level = { from = "gauge.level" }')
         if not self.thermometers:
-            raise ValueError('give thermometers, as in thermometers = [{ from = "gauge.temp1" }]')
+            raise ValueError('give thermometers, as in [{ from = "gauge.temp1", height_mm = 500 }]')
+        if len(self.thermometers) > 1 and any(each.height_mm is None for each in self.thermometers):
+            raise ValueError(
+                "give each of the thermometers its height_mm, or those in the vapour would count "
+                "in the mean. A gauge's own mean needs none, and is listed alone"
+            )
         if self.method != "static" and self.pressure is None:
             raise ValueError(f'method "{self.method}" needs pressure = {{ from = "..." }}')
         if self.method == "static" and self.vapour_pressure is not None:
