@@ -72,6 +72,18 @@ def test_a_new_cargo(tmp_path):
         assert words in shown
 
 
+def test_a_new_cargo_is_of_the_journals_product(tmp_path):
+    path = write_factors(tmp_path / "loadings.csv", [1, 1])
+    path.write_text(path.read_text().replace("crude", "gasoline"))
+    cargo = ["--ship-m3", 50_000, "--residue-m3", 0, "--temp-c", -5, "--density", 740, "--at-c", 15]
+    found = run_json("tanker", path, *cargo)["new_cargo"]
+    swell = 20 * (346.4228 + 0.43884 * 740) / 740**2  # R 50.2.076 for gasolines
+    density = 740 * math.exp(swell * (1 - 0.8 * swell))
+    assert found["gross_kg"] == pytest.approx(found["volume_m3"] * density, abs=1)
+    path.write_text(path.read_text().replace("gasoline", "crude", 1))
+    assert "--product" in refusal("tanker", path, *cargo, exit_code=2)
+
+
 @pytest.mark.parametrize("command", ["sphere", "tanker"])
 def test_the_wrong_kind_of_file(tmp_path, command):
     path = tmp_path / "other.txt"

@@ -66,6 +66,14 @@ def test_an_exact_survey_returns_its_radius(radius_mm, count, seed, wall_c, pres
     assert found.spread_mm < 1e-6
 
 
+def test_a_pressure_in_bar_or_a_wall_in_centimetres_is_doubted():
+    assert "check that it is in" not in warnings(survey(pressure_mpa=1.8))
+    assert "500 MPa" in warnings(survey(4000, pressure_mpa=4))  # P·R / 2δ
+    content = survey()
+    content["tank"]["wall_mm"] = [1.6, 1.6]
+    assert "too thin" in warnings(content)
+
+
 def test_the_plan_puts_stations_where_they_stood():
     points = uneven_stations(7)
     for station, point in zip(result(survey(points=points)).stations, points, strict=True):

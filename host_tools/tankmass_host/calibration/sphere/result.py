@@ -22,6 +22,9 @@ RADIUS_RANGE_MM = (500, 25_000)
 _EXPANSION_PER_C = EXPANSION_PPB["steel"] / 1e9
 _ELASTICITY_MPA = 2.1e5
 _POISSON_RATIO = 0.3
+# Past these a number is likelier to be in another unit. A real sphere has about 200 MPa and 330.
+_HIGHEST_STRESS_MPA = 400
+_MOST_WALLS_IN_RADIUS = 1000
 # В.4 takes these three errors as the full widths of rectangular distributions.
 _TEMPERATURE_UNCERTAINTY_C = 2 / math.sqrt(12)
 _EXPANSION_UNCERTAINTY_PER_C = 2e-6 / math.sqrt(12)
@@ -170,6 +173,19 @@ def _shell_remarks(shell: Shell, scatter_mm: float) -> Iterator[Remark]:
             "СКО радиусов равно {mm} мм, или {pct} % вместимости. Неопределённость по В.4 "
             "учитывает только средства измерений и этого не включает",
         ).fill(mm=round(scatter_mm, 1), pct=round(shell.capacity_pct(scatter_mm), 2))
+    walls_in_radius = shell.inner_radius_mm / shell.wall_mm
+    if walls_in_radius > _MOST_WALLS_IN_RADIUS:
+        yield Remark(
+            "a wall of {mm} mm is too thin for a sphere of this size: check that it is in mm",
+            "стенка {mm} мм слишком тонка для такого резервуара: проверьте, что она задана в мм",
+        ).fill(mm=round(shell.wall_mm, 1))
+    if (stress_mpa := shell.pressure_mpa * walls_in_radius / 2) > _HIGHEST_STRESS_MPA:
+        yield Remark(
+            "this pressure would stress the wall to {mpa} MPa, past a tank steel's yield: check "
+            "that it is in MPa, and not in bar or kgf/cm²",
+            "при таком давлении напряжение в стенке равно {mpa} МПа, выше предела текучести стали: "
+            "проверьте, что оно задано в МПа, а не в барах или кгс/см²",
+        ).fill(mpa=round(stress_mpa))
     if excess_pct := round(shell.capacity_pct(_POISSON_RATIO * shell.swelling_mm), 2):
         yield Remark(
             "the pressure correction follows В.1.6, which has no Poisson's ratio. With it the "

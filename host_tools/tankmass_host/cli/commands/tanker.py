@@ -21,6 +21,7 @@ from tankmass_host.reports.options import LanguageOption, ReportOption
 
 if TYPE_CHECKING:
     from tankmass_host.calibration.tanker.factor import Cargo, Factor, Voyage
+    from tankmass_host.calibration.tanker.loadings import Journal
     from tankmass_host.calibration.tanker.oil import ShipReading
 
 app = typer.Typer()
@@ -47,7 +48,7 @@ def tanker(
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
     product: Annotated[
         OilProduct | None,
-        typer.Option(help="Of the new cargo, and of cargoes whose names don't tell. Else crude."),
+        typer.Option(help="Of cargoes whose names don't tell, and of the new cargo."),
     ] = None,
     gauge: Annotated[Gauge, typer.Option(help="What the ship measures levels with.")] = "steel",
     physical_sign: Annotated[
@@ -82,7 +83,6 @@ def tanker(
     as_json: JsonOption = False,
 ) -> None:
     """Find a tanker's correction factor from its loadings, by GOST R 8.822-2013."""
-    reading = _new_cargo(product or "crude", ship_m3, residue_m3, temp_c, density, at_c)
     errors = InstrumentErrors(
         shore_volume_pct=shore_volume_error_pct,
         shore_temp_c=shore_temp_error_c,
@@ -97,6 +97,7 @@ def tanker(
     from tankmass_host.calibration.tanker.loadings import read_journal
 
     journal = read_journal(loadings, sheet_name=sheet, product=product)
+    reading = _new_cargo(journal, product, ship_m3, residue_m3, temp_c, density, at_c)
     factor = find_factor(journal.loadings, Settings(gauge, physical_sign, level_mm, errors))
     check_factor(factor)
     cargo = factor.correct(reading) if reading else None
@@ -115,8 +116,10 @@ def tanker(
         print_fields([*_as_fields(factor, cargo), *([("Written", str(report))] if report else [])])
 
 
-def _new_cargo(product: OilProduct, *values: float | None) -> "ShipReading | None":
-    from tankmass_host.calibration.tanker.oil import ShipReading, identify_oil
+def _new_cargo(
+    journal: "Journal", product: OilProduct | None, *values: float | None
+) -> "ShipReading | None":
+    from tankmass_host.calibration.tanker.oil import ShipReading, identify_oil, product_named
 
     given = [value for value in values if value is not None]
     if not given:
@@ -125,6 +128,10 @@ def _new_cargo(product: OilProduct, *values: float | None) -> "ShipReading | Non
         raise typer.BadParameter(
             "a new cargo needs all of --ship-m3, --residue-m3, --temp-c, --density and --at-c"
         )
+    if product is None:
+        product, *others = {product_named(each.cargo) or "crude" for each in journal.loadings}
+        if others:
+            raise typer.BadParameter("the loadings are of several products: give --product")
     ship_m3, residue_m3, temp_c, density, at_c = given
     try:
         return ShipReading(ship_m3, residue_m3, identify_oil(product, density, at_c, temp_c))
