@@ -97,6 +97,8 @@ def _case(correction, chance):
             keys["gas"] = {"vapour_kg_m3": 1.9, "span_mm": height_mm}
             span_m = N(height_mm) / 1000
             gas_kg_m2 = N("1.9") * (span_m - column_m) - N("1.2") * span_m
+        elif product == "lpg":  # which must name its vapour: with none, this is (17)
+            keys |= {"method": "hybrid", "gas": {"vapour_kg_m3": 0, "air_kg_m3": 0}}
         millipa = int(model.exact.nint(gravity * (density * column_m + gas_kg_m2) * 1000))
         observation["pressure_millipa"] = millipa
         density = sample = (N(millipa) / 1000 / gravity - gas_kg_m2) / column_m

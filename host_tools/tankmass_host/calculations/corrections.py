@@ -107,7 +107,12 @@ def glass_steps(reading: float, at_c: float, hydrometer: int | None, standard: s
 
 
 @contextmanager
-def refusing_linear_form() -> Iterator[None]:
+def refusing_linear_form(product: str, linear: bool) -> Iterator[None]:
+    if linear and product == "lpg":
+        raise RefusalError(
+            "the linear form is for oil. LPG's density is so curved that it would miss by 0.25 % "
+            "or more in 15 °C: leave out --linear"
+        )
     try:
         yield
     except TooFarApartError as error:

@@ -161,6 +161,11 @@ class Measuring(Section):
             raise ValueError(
                 f'method "{self.method}" needs sensor_mm, the transducer\'s height above the datum'
             )
+        if self.product == "lpg" and "vapour_kg_m3" not in (self.gas or Gas()).model_fields_set:
+            raise ValueError(
+                "LPG's vapour weighs on the transducer too, by per cents of the mass: use method "
+                '"static", or "hybrid" with the gas terms vapour_kg_m3 and span_mm'
+            )
         return self
 
     @model_validator(mode="after")

@@ -27,6 +27,14 @@ if TYPE_CHECKING:
     from tankmass.tables.packed import PackedTable
 
 _FLAGGED = Remark("Flag: {why}.", "Отметка: {why}.")
+_LIQUID_ONLY = Remark(
+    "This is the liquid alone: the vapour is in neither the mass nor its error limit.",
+    "Это только жидкая фаза: пар не входит ни в массу, ни в её погрешность.",
+)
+_AT_DATUM = Remark(
+    "The transducer is taken to be at the datum. If it is higher, give --sensor-mm.",
+    "Принято, что датчик давления стоит в точке отсчёта. Если он выше, задайте --sensor-mm.",
+)
 
 # Where a variant of the static method has formulas of its own.
 _PORTABLE_FORMULAS = {
@@ -75,7 +83,7 @@ class TypedTank:
         if self.portable:  # density and volume share a temperature, so its error cancels
             settings["errors"] |= {"temp_micro_c": 0, "density_temp_micro_c": 0}
         self.method = (LinearMethod if linear else Method)(settings)
-        with refusing_linear_form():
+        with refusing_linear_form(measuring.product, linear):
             self.sheet = self.method.work(table, observation, Entries(**measuring.site_entries()))
         self.snapshot = self.sheet.snapshot
         if self.snapshot.net_kg is None or self.snapshot.status & status.OUTSIDE_CORRECTION_RANGE:
@@ -86,7 +94,13 @@ class TypedTank:
         return set_bits(status, snapshot.status) + set_bits(conditions, snapshot.conditions)
 
     def remarks(self) -> list[Remark]:
-        return [_FLAGGED.fill(why=Remark(*FLAGS[name])) for name in self.flags() if name in FLAGS]
+        flagged = [Remark(*FLAGS[name]) for name in self.flags() if name in FLAGS]
+        remarks = [_FLAGGED.fill(why=why) for why in flagged]
+        if self.measuring.product == "lpg":
+            remarks.append(_LIQUID_ONLY)
+        if self.sheet.column_um and not self.measuring.sensor_mm:
+            remarks.append(_AT_DATUM)
+        return remarks
 
     def steps(self) -> list[Step]:
         steps = list(measurement_steps(self.method, self.sheet))

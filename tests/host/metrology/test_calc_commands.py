@@ -229,6 +229,11 @@ class TestTapeCheck:
         assert (result["water_mm"], result["water_offset_mm"]) == (40, 5)
         assert tankmass.steps(line)["base_height_change"][0] == pytest.approx(0.1)
 
+    def test_a_float_that_rests_on_its_stop_gives_no_offset(self, tankmass):
+        line = f"{self.LINE} --innage-mm 5000 --innage-mm 5000 --shown-water-mm 0"
+        assert "lift the float" in tankmass.refusal(f"{line} --water-mm 20 --water-mm 20")
+        assert tankmass.json(f"{line} --water-mm 0 --water-mm 0")["water_offset_mm"] == 0
+
     def test_a_changed_base_height_allows_only_ullage(self, tankmass):
         line = f"{self.LINE} --measured-base-mm 12013"
         assert "ullage" in tankmass.refusal(f"{line} --innage-mm 5000 --innage-mm 5000")

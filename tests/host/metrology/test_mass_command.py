@@ -40,6 +40,23 @@ def test_hybrid_adds_the_air(tankmass):
     assert tankmass.json(f"{PRESSURE} --hybrid")["gross_kg"] == 8_012_000
 
 
+def test_lpg_by_pressure_needs_its_vapour(tankmass):
+    # 4 m of 500 kg/m³ under 6 m of vapour of 18 kg/m³, between two absolute transducers.
+    lower_pa = 800_000 + 9.8 * (500 * 4 + 18 * 6)
+    line = f"{PRESSURE} --product lpg --level-mm 4000 --pressure-pa {lower_pa}"
+    line += " --vapour-pressure-pa 800000"
+    for options in ("", "--hybrid", "--hybrid --span-mm 10000"):
+        assert "vapour_kg_m3" in tankmass.refusal(f"{line} {options}")
+    gas = "--hybrid --air-kg-m3 0 --vapour-kg-m3 18 --span-mm 10000"
+    assert tankmass.json(f"{line} {gas}")["gross_kg"] == 2_000_000
+
+
+def test_what_the_mass_assumes_is_said(tankmass):
+    assert "liquid alone" in tankmass.text(f"{STATIC} --product lpg --density 500")
+    assert "--sensor-mm" in tankmass.text(PRESSURE)
+    assert "--sensor-mm" not in tankmass.text(f"{PRESSURE} --sensor-mm 200")
+
+
 def test_gravity_from_the_latitude(tankmass):
     line = f"{TANK} --temp-c 20 --pressure-pa 78400 --latitude"
     assert tankmass.steps(f"{line} 0")["gravity"][0] == 9.780325  # WGS 84
@@ -153,6 +170,7 @@ def test_an_empty_tank(tankmass):
         (f"{STATIC} --roof-kg 5e6 --roof-zone-mm 0 100 --level-mm 200", "roof"),
         (f"{STATIC} --roof-kg 5000 --roof-zone-mm 200 100", "above"),
         (f"{STATIC} --product lpg --density 450 --in-air table-56", "500 to 1100"),
+        (f"{STATIC} --product lpg --density 500 --temp-c 35 --linear", "for oil"),
         (f"{STATIC} --procedure gost-8.786", "fuel-oil"),
         (f"{STATIC} --error level_mm=-1", "--error level_mm"),
         (f"{STATIC} --water-pct 101", "--water-pct"),

@@ -83,6 +83,7 @@ def test_a_closed_tank_that_only_warms_up_keeps_its_mass(liquid, temp, method):
         float(model.density_at(standard, product, reference, at)) for at in (20, temp / 1e6)
     )
     assume(not model.is_in_band(standard, product, density20, 20))
+    assume(product != "lpg" or method == "static")
     keys = liquid | {"density": {"kg_m3": density20, "at_c": 20}}
     measuring = Measuring(method=method, gravity_m_s2=9.81, sensor_mm=0, **keys)
     stretch = 1 + 12.5e-6 * (temp / 1e6 - 20)
@@ -113,6 +114,8 @@ readings = st.none() | st.integers(-(2**31), 2**31) | st.integers(0, 18_000_000)
 )
 def test_no_reading_raises_and_a_missing_mass_has_a_reason(liquid, method, values):
     extras = {"roof": ROOF, "procedure": "vektor", "in_air": "table-56"}
+    if liquid["product"] == "lpg" and method != "static":
+        method, extras["gas"] = "hybrid", {"vapour_kg_m3": 18, "span_mm": 18_000}
     measuring = Measuring(method=method, latitude_deg=56, sensor_mm=200, **extras, **liquid)
     entries, trace = Entries(**measuring.site_entries()), []
     using = Method(measuring.method_settings())

@@ -64,6 +64,11 @@ def tape_check(
         water_um = gauging.whole_mm(gauging.mean(counted_um))
         if water_um > level_um:
             raise RefusalError("the water's mark is above the product's level")
+        if water_um and not shown_water_mm:
+            raise RefusalError(
+                "the device finds no water, so its 0 is not a reading and gives no offset: drain "
+                "the water, or check again when there is enough to lift the float"
+            )
         found["water"] = water_um
         found["water_offset"] = _offset_um(water_um, shown_water_mm, water_offset_mm, "water")
 

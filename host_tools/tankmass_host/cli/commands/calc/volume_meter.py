@@ -53,7 +53,7 @@ def volume_meter(
     )
     meter_pct = typed.checked(meter_error_pct, "--meter-error-pct", 0, 100)
     liquid = chosen.identify(*sample)
-    with chosen.refusing(*metered[1:]), refusing_linear_form():
+    with chosen.refusing(*metered[1:]), refusing_linear_form(product, linear):
         meter = VolumeMeter(liquid, sample, metered, base_c * 1_000_000)
         compute = meter.by_linear_form if linear else meter.by_standard_conditions
         lot = compute(meter_pct, options.errors(), options.allowed(DYNAMIC_PCT))
