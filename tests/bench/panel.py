@@ -1,6 +1,6 @@
 """Holds 256 tanks at one refresh a second, with a year behind them, and times every page.
 
-It takes some minutes and 0.6 GB of disk. From the project's root:
+It takes some minutes and 0.7 GB of disk. From the project's root:
 PYTHONPATH=tests .venv/bin/python -m bench.panel
 """
 

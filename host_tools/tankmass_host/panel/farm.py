@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from tankmass.inventory import alarms
@@ -56,6 +57,7 @@ class Tank:
     def product(self) -> str:
         return str(self.settings["method"]["product"])
 
+    @cached_property
     def limits(self) -> dict[str, float]:
         """Where each alarm with a limit is raised, in mm or °C."""
         limits = {_ALARM_NAMES.get(bit, ""): at for bit, at, _ in self.settings["alarms"]["limits"]}
@@ -66,7 +68,7 @@ class Tank:
         return [None if um is None else um / 1000 for *_, um in self.settings["sources"]["temps"]]
 
     def take_table(self, packed: bytes) -> None:
-        table, limits = open_packed(packed), self.limits()
+        table, limits = open_packed(packed), self.limits
 
         def volume_l(first: str, second: str, end_um: int) -> float:
             level_um = round(1000 * limits.get(first, limits.get(second, end_um / 1000)))

@@ -203,3 +203,16 @@ def test_the_archive_outlives_the_flash_and_names_what_it_missed(rig, site):
     last_missed = rig.entries()[len(early)]["number"] - 1
     assert f"Entries {len(early) + 1} to {last_missed} are missing" in rig.page("/journal")
     assert metrics(rig, "tankmass_journal_problems") == {None: 1}
+
+
+def test_a_board_without_a_usable_site_keeps_its_tanks_and_gives_no_mass(rig, board, site):
+    rig.remove(board)
+    edit_site(site, name='"Changed under the seal"')
+    rig.plug(site).hardware.seal_closed = True
+    rig.sleep(8)
+    assert "The settings were changed under the seal" in rig.page("/")
+    assert {name: tank["gross_kg"] for name, tank in rig.tanks().items()} == {
+        "RVS-1": None,
+        "RVS-2": None,
+    }
+    assert "refused_site" in [entry["fields"]["kind"] for entry in rig.entries()]

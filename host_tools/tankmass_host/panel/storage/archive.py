@@ -6,6 +6,7 @@ import time
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from tankmass.storage.journal import link, split_line
 from tankmass_host.journal.chain import Entry, Problem, Verification, date_of, verify
 from tankmass_host.journal.download import Cursor
 from tankmass_host.panel.storage.database import Database
@@ -54,9 +55,8 @@ class Selection:
 
 def archived(row: sqlite3.Row) -> Archived:
     entry = replace(Entry.from_line(row["line"], bool(row["intact"])), number=row["number"])
-    if entry.intact and row["line_before"]:
-        rechecked = verify(entry.line, Entry.from_line(row["line_before"]))
-        entry = replace(entry, intact=not rechecked.problems)
+    if entry.intact and row["line_before"] and not _follows(entry.line, row["line_before"]):
+        entry = replace(entry, intact=False)
     return Archived(row["id"], row["device"], row["journal"], row["tank"], row["time"], entry)
 
 
@@ -137,6 +137,14 @@ class Archive:
 def time_in(fields: object) -> int | None:
     """The `time` of an entry or of a transfer's end, if it is one."""
     return fields["time"] if isinstance(fields, dict) and date_of(fields.get("time")) else None
+
+
+def _follows(line: bytes, line_before: bytes) -> bool:
+    """The plain link is quick. After damage in its flash, a device links in another way."""
+    digest, _, content = split_line(line)
+    if digest == link(split_line(line_before)[0], content):
+        return True
+    return not verify(line, Entry.from_line(line_before)).problems
 
 
 def _chain(row: sqlite3.Row) -> Chain:

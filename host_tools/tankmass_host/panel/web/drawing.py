@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from tankmass_host.panel.farm import TankView
+from tankmass_host.panel.farm import Tank, TankView
 from tankmass_host.panel.shapes import Shape
 
 _MIDDLE = 50  # of a picture that is 100 wide and 100 high
@@ -47,6 +47,17 @@ def outline(shape: Shape) -> Outline:
     left, right = _MIDDLE - half, _MIDDLE + half
     roof = f"M{left} {top}Q{_MIDDLE} {top - half // 3} {right} {top}"
     return Outline(f"M{left} {top}H{right}V{_GROUND}H{left}z", roof, top, _GROUND, right, shape)
+
+
+@lru_cache(maxsize=1024)
+def limit_marks(tank: Tank, shape: Shape) -> list[tuple[str, str]]:
+    """Each level alarm's name, and the path of its mark beside the shell."""
+    drawn = outline(shape)
+    return [
+        (name, f"M{drawn.right + 1.5} {drawn.y(level_mm)}l4-1.8v3.6z")
+        for name, level_mm in tank.limits.items()
+        if name.startswith(("high", "low")) and shape.top_mm is not None
+    ]
 
 
 class Spot(NamedTuple):
