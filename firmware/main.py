@@ -26,15 +26,12 @@ def _choose_release() -> None:
 
 def _start() -> None:
     # Collecting early packs what lives long at the bottom of the heap, and leaves the top whole.
-    gc.threshold(8192)
+    gc.threshold(gc.mem_free() // 32)
     from boards import this_board
 
     from tankmass.app import App
 
-    app = App(this_board())
-    gc.collect()
-    gc.threshold(gc.mem_free() // 2)
-    app.run()
+    App(this_board()).run()
 
 
 _choose_release()

@@ -6,6 +6,8 @@ import time
 import machine
 from machine import Pin
 
+from boards import heap
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -107,8 +109,10 @@ class MachineBoard:
         self._watchdog.feed()
 
     def free_heap_bytes(self) -> int:
+        return heap.free_bytes()
+
+    def collect(self) -> None:
         gc.collect()
-        return gc.mem_free()
 
     def restart(self) -> None:
         if self._switch_off_display:

@@ -6,6 +6,7 @@ import select
 import sys
 import time
 
+from boards import heap
 from boards.unix.link import Link
 from boards.unix.screen import ScreenBus
 from tankmass.loading import seldom
@@ -102,7 +103,10 @@ class SimulatedBoard:
 
     def free_heap_bytes(self) -> int:
         gc.collect()
-        return gc.mem_free()
+        return heap.free_bytes()
+
+    def collect(self) -> None:
+        pass  # a PC collects too fast for any request to notice
 
     def restart(self) -> None:
         sys.exit()  # the simulator starts the process again
@@ -141,6 +145,10 @@ class Board(SimulatedBoard):
 def make_board() -> SimulatedBoard:
     link = Link(int(os.getenv("TANKMASS_LINK")))
     wiring = link.call("wiring")
+    if wiring.get("metered"):
+        from boards.unix.meter import MeteredBoard
+
+        return MeteredBoard(link, wiring)
     if wiring["virtual_time"]:
         from boards.unix.lockstep import LockstepBoard
 

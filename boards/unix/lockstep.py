@@ -89,7 +89,7 @@ class HostLine(Line):
 
 
 class LockstepBoard(SimulatedBoard):
-    screen_batch = 256  # nobody can look at the screen before the next pause
+    screen_batch = 14  # two rows: nobody can look before the next pause, but a batch takes heap
 
     def __init__(self, link: "Link", wiring: "Settings") -> None:
         self._time = VirtualClock(wiring["now_ms"])

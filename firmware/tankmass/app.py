@@ -20,22 +20,27 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from tankmass.hardware import Board, Steps
+    from tankmass.instruments.network import Bus
     from tankmass.inventory.tank import Tank
 
 CYCLE_MS = 1000
 _FIRST_CYCLE_MS = 550  # the instruments' first answers are in by then
-_STAGGER_MS = 50
+_STAGGER_MS = CYCLE_MS // layout.MAX_TANKS
 # While a frame is coming in or a reply is due, tasks wait this long for their turn at most.
 _BUS_PRIORITY_MS = 50
 _EVERY_ALARM = -1  # a device that measures nothing can't say that all is well
 
 
 class App:
-    @seldom
     def __init__(self, board: "Board") -> None:
         self._board = board
-        device = self.device = Device(board)
-        self.tanks, buses = assemble(device)
+        self.device = Device(board)
+        self.tanks, buses = assemble(self.device)
+        self._start_tasks(buses)
+
+    @seldom
+    def _start_tasks(self, buses: "dict[str, Bus]") -> None:
+        board, device = self._board, self.device
         self.image = self._make_image()
         self.supervisor = Supervisor(board, device.ledger, device.health, self._withdraw)
         scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
@@ -95,10 +100,12 @@ class App:
 
     def _tank_steps(self, number: int, tank: "Tank") -> "Steps":
         def cycle() -> "Steps":
-            tank.device_faults = self._device_faults()
-            yield from tank.cycle()
+            self._board.collect()  # a request should wait for this or a step, not both
             yield 0
-            self.image.publish_tank(number, tank)
+            tank.device_faults = self._device_faults()
+            snapshot, observation = yield from tank.cycle()
+            yield 0
+            self.image.publish_tank(number, tank, snapshot, observation)
             self.supervisor.cycle_turned(number)
 
         return self._each_cycle(cycle)

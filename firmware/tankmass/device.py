@@ -5,6 +5,7 @@ from tankmass.loading import seldom
 from tankmass.modbus.register_map import MAP_VERSION
 from tankmass.storage import layout, site
 from tankmass.storage.audit import Audit, Watched
+from tankmass.storage.envelope import DamagedError
 from tankmass.storage.fingerprint import FINGERPRINT_BYTES
 from tankmass.storage.ledger import Ledger
 from tankmass.timebase import Timebase
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _MAJOR, _MINOR, _PATCH = (int(part) for part in __version__.split("."))
 _HEAP_MS = 10_000
+_AHEAD_OF_OTHERS_MS = -30
 
 
 class Device:
@@ -57,6 +59,8 @@ class Device:
 
     def watch_heap(self) -> "Steps":
         while True:
+            self.board.collect()
+            yield _AHEAD_OF_OTHERS_MS  # counting is slow too, and no new garbage may come between
             self._free_heap_bytes = self.board.free_heap_bytes()
             yield _HEAP_MS
 
@@ -81,11 +85,12 @@ class Device:
         return self.code.found if self.code else None, self.site.found, journal
 
     @seldom
-    def provenance(self, tank_name: str) -> "Settings":
-        """What a transfer's record says of the settings that it was computed with."""
-        tank = (
-            {} if site.faults(self.site.path) else site.section(self.site.path, "tank", tank_name)
-        )
+    def provenance(self, mark: "site.Bookmark") -> "Settings":
+        """What a transfer's record says of the tank's settings that it was computed with."""
+        try:
+            tank = site.section_at(self.site.path, mark)
+        except (OSError, DamagedError):
+            tank = {}
         return {
             "settings": self.site.expected,
             "table": tank.get("table"),

@@ -91,6 +91,9 @@ class Board(Calendar, Protocol):
         """The last note before this start."""
 
     def free_heap_bytes(self) -> int:
-        """After a collection."""
+        """Call `collect` first."""
+
+    def collect(self) -> None:
+        """Collect the garbage now, so that it doesn't happen in the middle of a long step."""
 
     def restart(self) -> None: ...

@@ -6,6 +6,7 @@ from tankmass.inventory.gauging import Gauging
 from tankmass.inventory.observer import Observer
 from tankmass.inventory.tank import Tank
 from tankmass.loading import load, seldom
+from tankmass.sharing import Sharing
 from tankmass.storage import adoption, layout, site
 from tankmass.storage.audit import Watched
 
@@ -13,7 +14,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tankmass.device import Device
     from tankmass.display.readout import Readout
-    from tankmass.hardware import Settings
     from tankmass.instruments.network import Bus
     from tankmass.instruments.reading import Reading
     from tankmass.modbus.image import Image
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tankmass.supervisor import Supervisor
 
 
+@seldom
 def assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
     """There are no tanks if the site can't be used; the device's health then says why."""
     device.watch_switches()  # a seal that was opened is journalled before what it let in
@@ -32,7 +33,6 @@ def assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
         return [], {}
 
 
-@seldom
 def _assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
     """A change that can't be journalled raises OSError, and so takes no effect."""
     path, ledger = device.site.path, device.ledger
@@ -44,22 +44,28 @@ def _assemble(device: "Device") -> "tuple[list[Tank], dict[str, Bus]]":
     buses, readings = connect(
         device.board, site.sections(path, "bus"), site.sections(path, "instrument")
     )
-    tanks = [
-        _build_tank(device, settings, readings, accounts[index])
-        for index, settings in enumerate(site.sections(path, "tank"))
-    ]
-    return tanks, buses
+    return _build_tanks(device, readings, accounts), buses
 
 
-def _build_tank(
-    device: "Device", settings: "Settings", readings: "dict[str, Reading]", account: "Account"
-) -> Tank:
-    board = device.board
-    table_file = Watched(board.root + layout.table_path(settings["table"]), settings["table"])
-    device.audit.watch(table_file)
-    gauging = Gauging(settings, table_file, device.provenance)
-    observer = Observer(settings["sources"], readings, board.clock)
-    return Tank(settings, observer, gauging, account, device.timebase)
+@seldom
+def _build_tanks(
+    device: "Device", readings: "dict[str, Reading]", accounts: "list[Account]"
+) -> "list[Tank]":
+    sharing = Sharing()
+
+    def build(mark: "site.Bookmark", account: "Account") -> Tank:
+        settings = site.section_at(device.site.path, mark)
+        for key in ("method", "alarms"):
+            settings[key] = sharing.frozen(settings[key])
+        path = device.board.root + layout.table_path(settings["table"])
+        table_file = device.audit.watch(Watched(path, settings["table"]))
+        gauging = Gauging(settings, table_file, device.provenance, mark)
+        gauging.method.share_parts(sharing)
+        observer = Observer(settings["sources"], readings, device.board.clock)
+        return Tank(settings, observer, gauging, account, device.timebase)
+
+    marks = site.bookmarks(device.site.path, "tank")
+    return [build(mark, account) for mark, account in zip(marks, accounts)]
 
 
 def open_readout(device: "Device", image: "Image") -> "Readout | None":

@@ -2,10 +2,10 @@
 
 import json
 
-from bench import modbus_reads
+from bench import budget, modbus_reads
 
 # Modules with `measure() -> dict`. Together they have 45 s.
-SECTIONS = (modbus_reads,)
+SECTIONS = (modbus_reads, budget)
 
 
 def main():

@@ -99,6 +99,9 @@ class Board:
     def free_heap_bytes(self):
         return 0
 
+    def collect(self):
+        pass
+
     def restart(self):
         raise Reset("restart")
 

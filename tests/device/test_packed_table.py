@@ -49,9 +49,15 @@ class TestPackedTable(unittest.TestCase):
 
     def test_a_still_tank_reads_no_flash(self):
         for _ in range(5):
-            for level_um in (200 * INCH_UM - 50, 30000, 200 * INCH_UM + 50, 30000):
+            for level_um in (280 * INCH_UM - 50, 30000, 280 * INCH_UM + 50, 30000):
                 self.table.volume_ml(level_um)
         self.assertEqual(self.flash.openings, 1 + 3)
+
+    def test_a_level_that_moves_within_a_block_reads_no_more_flash(self):
+        for inches in range(280, 290):
+            for level_um in (inches * INCH_UM, INCH_UM - 50, INCH_UM + 50):
+                self.table.volume_ml(level_um)
+        self.assertEqual(self.flash.openings, 1 + 3)  # the water's came between two of the level's
 
     def test_a_short_or_newer_file_is_refused(self):
         whole = self.flash.content

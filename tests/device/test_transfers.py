@@ -10,7 +10,7 @@ QUIET_S = 600
 
 
 def gross_kg(rig):
-    return rig.app.tanks[0].snapshot.gross_kg
+    return rig.app.tanks[0].gross_kg
 
 
 def summary(rig):

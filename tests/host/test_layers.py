@@ -10,7 +10,17 @@ from tankmass_host.toolchain.sources import imports
 _WIRE = ["modbus.protocol", "modbus.loops*", "modbus.crc"]
 # Each part may import itself and those before it. A name stands for all under it.
 CORE = [
-    *("hardware", "loading", "health", "timebase", "metrology", "tables", *_WIRE, "instruments"),
+    *(
+        "hardware",
+        "loading",
+        "sharing",
+        "health",
+        "timebase",
+        "metrology",
+        "tables",
+        *_WIRE,
+        "instruments",
+    ),
     *("inventory", "storage", "modbus", "display"),
     *("scheduler", "supervisor", "device", "startup", "app"),
 ]

@@ -270,6 +270,54 @@ PROGRAMS = {
             return log, item, least, min, _down(3)
         """,
     ),
+    "private names that several classes use": program(
+        app="""
+        class _Left:
+            def _step(self): return "left"
+            def _size(self): return 1
+            def run(self): return self._step(), self._size()
+        class _Further(_Left):
+            def _size(self): return 2
+        class _Right:
+            def __init__(self): self._size = lambda: 3
+            def _step(self): return "right"
+            def _peek(self): return "peeked"
+            def run(self): return self._step(), self._size()
+        class _Other:
+            def _peek(self): return "other"
+        def result():
+            things = _Left(), _Further(), _Right()
+            return [each.run() for each in things], things[2]._peek(), _Other()._peek()
+        """,
+    ),
+    "attributes that are only written": program(
+        app="""
+        _log = []
+        class _Table:
+            def __init__(self):
+                self.rows, self.lowest = 3, 4
+                self.ignored = _log.append("still evaluated")
+                self.counted = 0
+                self.by_name = 5
+        def result():
+            table = _Table()
+            table.counted += 1
+            return table.lowest, getattr(table, "by_name"), _log
+        """,
+    ),
+    "one expression stands in anywhere, and built-ins stay themselves": program(
+        app="""
+        def _area(width, height): return width * height
+        def _longest(items): return max(items)
+        def _steps(height, width):
+            while height and _area(height, width) < 20:
+                yield height
+                height += 1
+        def result():
+            rows = [[1, 2], [3]]
+            return list(_steps(2, 3)), [_longest(max) for max in rows], (lambda len: len(1))(str)
+        """,
+    ),
     "pages share the state of the core": program(
         app="""
         from shop.loading import seldom

@@ -97,8 +97,8 @@ class CountingFile(io.BytesIO):
 @pytest.mark.parametrize("step_mm", [10, 1])
 def test_a_look_up_reads_one_block(step_mm):
     packed, reads = pack_rows(sphere(20_000, step_mm)), []
-    table = PackedTable(lambda: CountingFile(packed, reads))
     for level_um in range(0, 20_000_000, 777_777):
+        table = PackedTable(lambda: CountingFile(packed, reads))
         reads.clear()
         table.volume_ml(level_um)
         assert max(reads) <= 512

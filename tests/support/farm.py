@@ -1,9 +1,15 @@
 """The largest site that the board's budget is stated for."""
 
+from functools import cache
+
+from tankmass_host.journal.download import download_all
 from tankmass_host.tables.pack import pack_rows
 
 TANKS = 8
 TABLE_ROWS = 20_000
+# As measured: docs/budget.md has the method.
+LEAST_HEAP_KB = 128
+TANKS_IN_BUDGET = 4
 
 _DEVICE = """
 [device]
@@ -62,13 +68,16 @@ unannounced_delivery = true
 """
 
 
-def write_farm(folder):
-    """Eight tanks, each with a table of its own and every feature of a tank; and the readout."""
+@cache
+def _packed_table(area_l_mm):
+    return pack_rows([(mm, round(area_l_mm * mm * (1 + mm * 2e-8))) for mm in range(TABLE_ROWS)])
+
+
+def write_farm(folder, tanks=TANKS):
+    """Each tank has a table of its own and every feature, and the device has the readout."""
     text = _DEVICE
-    for number in range(1, TANKS + 1):
-        area_l_mm = 400 + 130 * number
-        rows = [(mm, round(area_l_mm * mm * (1 + mm * 2e-8))) for mm in range(TABLE_ROWS)]
-        (folder / f"{number}.tmt").write_bytes(pack_rows(rows))
+    for number in range(1, tanks + 1):
+        (folder / f"{number}.tmt").write_bytes(_packed_table(400 + 130 * number))
         thermometers = ", ".join(
             f'{{ from = "gauge-{number}.temp{index + 1}", height_mm = {400 + 3000 * index} }}'
             for index in range(6)
@@ -84,3 +93,32 @@ def write_farm(folder):
     path = folder / "site.toml"
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def open_transfers(device):
+    """Each after a density of its own, as the operator would enter."""
+    for number in range(1, len(device.read_tanks()) + 1):
+        device.enter(number, density_kg_m3=830 + 5 * number, density_at_c=19.5)
+        device.open_transfer(number, ("delivery", "receipt")[number % 2])
+
+
+def busy_day(simulator, device, rounds=2):
+    """Entries, transfers, a restart and the journal's download. Fails on any refusal or fault."""
+    for turn in range(rounds):
+        simulator.run_for(5)
+        open_transfers(device)
+        simulator.run_for(15)
+        if turn == 0:
+            simulator.cut_power()
+            simulator.run_for(5)
+        for number in range(1, len(device.read_tanks()) + 1):
+            device.enter(number, density_kg_m3=831 + 5 * number + turn, density_at_c=19.5)
+            simulator.run_for(1.3)
+            device.close_transfer(number)
+        simulator.run_for(1)  # for the registers to show the last entry
+        journal = download_all(device).verify()
+        assert all(tank["gross_kg"] for tank in device.read_tanks())
+    kinds = [entry.kind for entry in journal.entries]
+    assert kinds.count("transfer") >= rounds * len(device.read_tanks()), kinds
+    assert "task_failed" not in kinds
+    assert simulator.starts == ["power", "power"]

@@ -1,7 +1,8 @@
 """Builds the site's buses, each with the driver that its settings name."""
 
 from tankmass.instruments.reading import Reading
-from tankmass.loading import load
+from tankmass.loading import load, seldom
+from tankmass.sharing import Sharing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,7 +10,6 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from tankmass.hardware import Board, Settings, Steps
-    from tankmass.instruments.reading import Limits
 
     class Bus(Protocol):
         """The class `Bus(board, settings)` of a driver's module."""
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         def steps(self) -> Steps: ...
 
 
+@seldom
 def connect(
     board: "Board", buses: "Iterable[Settings]", instruments: "Iterable[Settings]"
 ) -> "tuple[dict[str, Bus], dict[str, Reading]]":
@@ -28,12 +29,11 @@ def connect(
     for bus in buses:
         drivers[bus["name"]] = load("tankmass.instruments." + bus["driver"]).Bus(board, bus)
     readings = {}
-    shared: dict[Limits, Limits] = {}  # most channels have the same limits
-    for instrument in instruments:
+    sharing = Sharing()
+    for instrument in map(sharing.frozen, instruments):
         channels = {}
-        for channel, listed in instrument["channels"].items():
-            limits = tuple(listed)
-            channels[channel] = Reading(shared.setdefault(limits, limits))
+        for channel, limits in instrument["channels"].items():
+            channels[channel] = Reading(limits)
             readings[f"{instrument['name']}.{channel}"] = channels[channel]
         drivers[instrument["bus"]].add(instrument, channels)
     return drivers, readings

@@ -47,11 +47,10 @@ class SerialBus:
         self.heard = False  # anything, since the last request
         self.instruments: list[Instrument] = []
         self._on_trial = False
-        self._shared: dict[Any, Any] = {}
 
     def add(self, instrument: "Settings", readings: "dict[str, Reading]") -> None:
         ordered = tuple(readings[channel] for channel in instrument["order"])
-        self.instruments.append(Instrument(instrument, self._share(instrument["plan"]), ordered))
+        self.instruments.append(Instrument(instrument, instrument["plan"], ordered))
 
     def poll(self, instrument: Instrument) -> "Exchange":
         """Bring its readings up to date. They are marked for it if this ends with no reply."""
@@ -59,7 +58,6 @@ class SerialBus:
 
     def steps(self) -> "Steps":
         """Those that answer come first in each round; the others get the time that is left."""
-        self._shared.clear()
         while True:
             began_ms = self.clock.ticks_ms()
             silent: list[object] = []  # a unit with several tanks costs one timeout, not one each
@@ -142,10 +140,3 @@ class SerialBus:
             # Uneven rests, longer than a timeout: replies that are always late never fall in step.
             instrument.rest = 1 + instrument.misses % 2 + instrument.timeout_ms // 500
             instrument.misses += 1
-
-    def _share(self, plan: "Any") -> "Any":  # noqa: ANN401
-        """Lists become tuples, and equal tuples become one."""
-        if isinstance(plan, list):
-            plan = tuple(self._share(part) for part in plan)
-            return self._shared.setdefault(plan, plan)
-        return plan

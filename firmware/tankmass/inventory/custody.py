@@ -22,6 +22,8 @@ _RETRY_S = 600
 
 
 class Custody:
+    _retry_at_s = 0
+
     def __init__(
         self,
         settings: "Settings",
@@ -42,7 +44,6 @@ class Custody:
         self._filled_s: int | None = None
         self._drifted_s: int | None = None  # since when the mass has been away from its rest
         self._opened_s = 0
-        self._retry_at_s = 0
 
     def transfer(self) -> "Fields | None":
         """The open one: its `number`, `direction` and `opening`, and if it was `announced`."""
@@ -81,9 +82,7 @@ class Custody:
         if movement is None:
             movement = self._movement = self._resume(now, gross_kg, max(step_kg, loss_kg))
         elif now.entries is not self._entries:
-            # Or a daily density would hide a slow leak, or the start of a transfer.
-            movement.restate(lambda past: self._reweighed(self._end(past), past.uptime_s, now))
-            self._restate_rest(now)
+            self._restate(movement, now)
         self._entries = now.entries
         movement.update(now, step_kg, self._step_um)
         if movement.direction == RECEIPT:
@@ -112,6 +111,12 @@ class Custody:
         transfer = self.transfer()
         unannounced = transfer["direction"] if transfer and not transfer["announced"] else 0
         return Movement(self._quiet_s, now, unannounced)
+
+    @seldom
+    def _restate(self, movement: Movement, now: Moment) -> None:
+        """Or a daily density would hide a slow leak, or the start of a transfer."""
+        movement.restate(lambda past: self._reweighed(self._end(past), past.uptime_s, now))
+        self._restate_rest(now)
 
     def _restate_rest(self, now: Moment) -> "Fields | None":
         """The rest by today's entries. One taken with other settings is forgotten."""
@@ -169,7 +174,6 @@ class Custody:
         if direction == DELIVERY and not announced:
             self._alarms.trip(alarms.UNANNOUNCED_DELIVERY, number)
 
-    @seldom
     def _close(self, moment: Moment) -> None:
         transfer = self._account.state["transfer"]
         fields = self._gauging.record(

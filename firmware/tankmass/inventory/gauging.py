@@ -4,12 +4,13 @@ from tankmass.inventory import record, status
 from tankmass.inventory.method import Method
 from tankmass.inventory.moment import evaluate
 from tankmass.inventory.snapshot import Snapshot
+from tankmass.loading import seldom
 from tankmass.tables.packed import PackedTable, TableError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from tankmass.hardware import Settings
     from tankmass.inventory.account import Fields
@@ -25,15 +26,19 @@ if TYPE_CHECKING:
 
 class Gauging:
     def __init__(
-        self, settings: "Settings", table_file: "TableFile", provenance: "Callable[[str], Fields]"
+        self,
+        settings: "Settings",
+        table_file: "TableFile",
+        provenance: "Callable[[Any], Fields]",
+        mark: object,
     ) -> None:
-        """`provenance` gives what a record must say of the settings; they stay in flash."""
+        """`provenance(mark)` gives what a record must say of the settings, which stay in flash."""
         self.method = Method(settings["method"])
         self.basis: str = settings["basis"]  # changes with anything that bears on the mass
         self.table_file = table_file
         self.table: PackedTable | None = None
         self.kg_per_mm = 0.0  # at the last level measured
-        self._name: str = settings["name"]
+        self._mark = mark
         self._provenance = provenance
 
     def measure(self, observation: "Observation", entries: "Entries") -> Snapshot:
@@ -52,8 +57,16 @@ class Gauging:
         self.table = None
         return Snapshot(observation.status)
 
+    def read_ahead(self, level_um: int) -> bool:
+        """Do the part of `measure` that needs the flash. Returns whether there was any."""
+        try:
+            return self._open_table().read_ahead(level_um)
+        except (OSError, TableError):
+            return False  # for `measure` to find again, and report
+
+    @seldom
     def record(self, direction: str, opening: "Fields", closing: "Fields") -> "Fields":
-        fields = self._provenance(self._name)
+        fields = self._provenance(self._mark)
         before = None
         fields["opening"] = opening
         if opening["basis"] == self.basis:

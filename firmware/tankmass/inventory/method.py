@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tankmass.inventory.method_sheet import Table
     from tankmass.metrology.roof import Roof
     from tankmass.metrology.steps import Step
+    from tankmass.sharing import Sharing
 
 _PRESSURE = "tankmass.inventory.method_pressure"
 _CONDITIONS = "tankmass.inventory.method_conditions"
@@ -66,6 +67,16 @@ class Method:
         if "in_air" in settings:
             self.in_air = settings["in_air"]
         self._known: tuple[int, int, Liquid] | None = None
+
+    def share_parts(self, sharing: "Sharing") -> None:
+        self.correction = sharing.first_like(self.correction)
+        self.errors = sharing.first_like(self.errors)
+        if self.transducer:
+            self.transducer = sharing.first_like(self.transducer)
+        if self.conditions:
+            self.conditions = sharing.first_like(self.conditions)
+        if self.roof:
+            self.roof = sharing.first_like(self.roof)
 
     def accepts_density(self, density_mg_m3: int, at_micro_c: int) -> bool:
         try:

@@ -31,7 +31,9 @@ class Movement:
     def restate(self, reweighed: "Callable[[Moment], Moment]") -> None:
         """Make the masses so far comparable with those to come."""
         past = self.origin, self.stepped, self._older, self._newer, self._furthest
-        self.origin, self.stepped, self._older, self._newer, self._furthest = map(reweighed, past)
+        restated = {moment: reweighed(moment) for moment in set(past)}
+        present = [restated[moment] for moment in past]
+        self.origin, self.stepped, self._older, self._newer, self._furthest = present
 
     def update(self, now: "Moment", step_kg: int, step_um: int) -> None:
         if self.direction:
@@ -40,7 +42,8 @@ class Movement:
             self._watch(now, step_kg, step_um)
 
     def _rebase(self, now: "Moment") -> None:
-        self._older = self._newer = self._furthest = self.stepped = now
+        """A moment takes heap, so those that are out of use name one that is held anyway."""
+        self.origin = self.stepped = self._older = self._newer = self._furthest = now
 
     def _watch(self, now: "Moment", step_kg: int, step_um: int) -> None:
         moved_kg = _moved_kg(now, self._older)
@@ -48,18 +51,19 @@ class Movement:
         moved_um = (now.observation.level_um or 0) - (self._older.observation.level_um or 0)
         if self._confirmed(abs(moved_kg) > step_kg and 2 * abs(moved_um) > step_um):
             newer_was_still = 5 * abs(_moved_kg(self._newer, self._older)) <= step_kg
-            self._begin(1 if moved_kg > 0 else -1, self._newer if newer_was_still else self._older)
-            self._rebase(now)
+            self._begin(
+                1 if moved_kg > 0 else -1, self._newer if newer_was_still else self._older, now
+            )
         elif not self._doubtful_cycles and now.uptime_s - self._newer.uptime_s >= self._quiet_s:
-            self._older, self._newer = self._newer, now
+            self._rebase(self._newer)
+            self._newer = now
 
     def _follow(self, now: "Moment", step_kg: int) -> None:
         beyond_furthest_kg = self.direction * _moved_kg(now, self._furthest)
         # A spike must not become the furthest point, nor its end a turn.
         if self._confirmed(not -step_kg <= beyond_furthest_kg <= 0):
             if beyond_furthest_kg < 0:
-                self._begin(-self.direction, self._furthest)
-                self.stepped = now
+                self._begin(-self.direction, self._furthest, now)
             self._furthest = now
         if self.direction * _moved_kg(self._furthest, self.stepped) > step_kg // 2:
             self.stepped = self._furthest
@@ -67,9 +71,10 @@ class Movement:
             self.direction = 0
             self._rebase(now)
 
-    def _begin(self, direction: int, origin: "Moment") -> None:
+    def _begin(self, direction: int, origin: "Moment", now: "Moment") -> None:
         self.direction = direction
-        self.origin = origin
+        self._rebase(origin)
+        self.stepped = self._furthest = now
 
     def _confirmed(self, seen: bool) -> bool:
         self._doubtful_cycles = self._doubtful_cycles + 1 if seen else 0

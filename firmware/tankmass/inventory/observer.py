@@ -18,6 +18,8 @@ _JOINING_UM = 20_000
 
 
 class Observer:
+    _ullage: "list[int] | None" = None
+
     def __init__(
         self, settings: "Settings", readings: "dict[str, Reading]", clock: "Clock"
     ) -> None:
@@ -29,13 +31,15 @@ class Observer:
         self._water = source("water")
         self._pressure = source("pressure")
         self._vapour_pressure = source("vapour_pressure")
-        self._ullage: list[int] | None = settings.get("ullage")
+        if "ullage" in settings:
+            self._ullage = settings["ullage"]
         self._no_water_um: int = settings["no_water_um"]
         self._immersion_um: int = settings["immersion_um"]
         self._may_estimate: bool = settings["may_estimate"]
-        self._thermometers = tuple(
-            (readings[name], offset, height_um) for name, offset, height_um in settings["temps"]
-        )
+        # A tuple for each thermometer would take twice the heap.
+        self._thermometers = tuple([readings[each[0]] for each in settings["temps"]])
+        self._offsets_micro_c = tuple([each[1] for each in settings["temps"]])
+        self._heights_um = tuple([each[2] for each in settings["temps"]])
         self._submerged = -1  # a bit for each thermometer
         self.temps_micro_c: list[int | None] = [None] * len(self._thermometers)
 
@@ -86,15 +90,18 @@ class Observer:
 
     def _average_temperature(self, seen: Observation) -> None:
         total = faults = 0
-        for index, (reading, offset, height_um) in enumerate(self._thermometers):
+        for index in range(len(self._thermometers)):
+            reading = self._thermometers[index]
             value = reading.value(self._clock)
-            self.temps_micro_c[index] = None if value is None else value + offset
-            if not self._in_product(index, height_um, seen):
+            if value is not None:
+                value += self._offsets_micro_c[index]
+            self.temps_micro_c[index] = value
+            if not self._in_product(index, self._heights_um[index], seen):
                 continue
             if value is None:
                 faults |= reading.faults
             else:
-                total += value + offset
+                total += value
                 seen.thermometer_count += 1
         if seen.thermometer_count:
             seen.temp_micro_c = divided(total, seen.thermometer_count)
@@ -121,10 +128,10 @@ class Observer:
             seen.status |= status.TEMPERATURE_INVALID | status.NO_THERMOMETER_IN_PRODUCT
             return
         middle_um = (level_um + (seen.water_um or 0)) // 2
-        distances_um = [abs(thermometer[2] - middle_um) for thermometer in self._thermometers]
+        distances_um = [abs(height_um - middle_um) for height_um in self._heights_um]
         nearest = distances_um.index(min(distances_um))
         seen.temp_micro_c = self.temps_micro_c[nearest]
         if seen.temp_micro_c is None:
-            seen.status |= status.TEMPERATURE_INVALID | self._thermometers[nearest][0].faults
+            seen.status |= status.TEMPERATURE_INVALID | self._thermometers[nearest].faults
         else:
             seen.status |= status.TEMPERATURE_ESTIMATED

@@ -11,7 +11,9 @@ from tankmass.inventory.snapshot import Snapshot
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tankmass.hardware import Settings, Steps
+    from collections.abc import Generator
+
+    from tankmass.hardware import Settings
     from tankmass.inventory.account import Account, Fields
     from tankmass.inventory.gauging import Gauging
     from tankmass.inventory.observer import Observer
@@ -46,8 +48,8 @@ class Tank:
         self.entries = Entries(**settings["entries"]).changed(account.state.get("entries", {}))
         self.device_faults = 0  # status bits that the device imposes
         self.cycle_count = 0
-        self.observation = Observation()
-        self.snapshot = Snapshot(status.LEVEL_INVALID | status.INSTRUMENT_SILENT)
+        self.gross_kg: int | None = None  # of the last cycle
+        self._holding = False
         self._account = account
         self._timebase = timebase
         self._held_mg_m3: int | None = None
@@ -55,11 +57,14 @@ class Tank:
         if held and held[0] == gauging.basis:
             self._held_mg_m3 = held[1]
 
-    def cycle(self) -> "Steps":
+    def cycle(self) -> "Generator[int, None, tuple[Snapshot, Observation]]":
         """In steps, so that a request waits for only one of them."""
         entries = self.entries
         observation = self._observe(entries)
         yield 0
+        for level_um in (observation.level_um, observation.water_um):
+            if level_um and self.gauging.read_ahead(level_um):
+                yield 0
         snapshot = self.gauging.measure(observation, entries)
         self._hold_density(snapshot)
         yield 0
@@ -74,8 +79,12 @@ class Tank:
         self.custody.update(moment, self.gauging.kg_per_mm)
         if self.alarms.active():
             snapshot.status |= status.ALARM
-        self.observation, self.snapshot = observation, snapshot
+        self.gross_kg, self._holding = (
+            snapshot.gross_kg,
+            bool(snapshot.status & status.DENSITY_HELD),
+        )
         self.cycle_count = self.cycle_count % _LAST_CYCLE + 1
+        return snapshot, observation
 
     def would_change(self, values: "dict[str, int]") -> bool:
         if "lost" in self._account.state and "density_mg_m3" in values:
@@ -108,7 +117,7 @@ class Tank:
             observation.status |= status.ENTRIES_LOST
         observation.settled_s = self.custody.settled_s(self._timebase.uptime_s())
         observation.held_mg_m3 = self._held_mg_m3
-        observation.holding = bool(self.snapshot.status & status.DENSITY_HELD)
+        observation.holding = self._holding
         return observation
 
     def _hold_density(self, snapshot: Snapshot) -> None:

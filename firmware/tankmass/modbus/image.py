@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
+    from tankmass.inventory.observation import Observation
+    from tankmass.inventory.snapshot import Snapshot
     from tankmass.inventory.tank import Tank
 
 _NAN = float("nan")
@@ -23,7 +25,8 @@ def _count(value: float | None, units_per_count: float) -> int:
         count = (value + (units_per_count >> 1)) // units_per_count
     else:
         count = round(value / units_per_count) if abs(value) < _MOST else _MOST + 1
-    return count if abs(count) <= _MOST else layout.INVALID
+    # On a board `_MOST` is a long integer, and comparing with one is slow.
+    return count if count >> 29 == 0 or abs(count) <= _MOST else layout.INVALID
 
 
 class _Summary:
@@ -40,7 +43,7 @@ class _Summary:
             state = layout.RECEIPT if transfer["direction"] > 0 else layout.DELIVERY
             self.transfer_state = state if transfer["announced"] else state + layout.UNANNOUNCED
             self.transfer_number = transfer["number"]
-            opening, gross_kg = transfer["opening"], tank.snapshot.gross_kg
+            opening, gross_kg = transfer["opening"], tank.gross_kg
             comparable = opening["basis"] == tank.gauging.basis and opening["gross_kg"] is not None
             if comparable and gross_kg is not None:
                 self.transfer_kg = transfer["direction"] * (gross_kg - opening["gross_kg"])
@@ -72,14 +75,19 @@ class Image:
     def publish_clock(self, unix_time: int | None) -> None:
         self._put(0, layout.CLOCK_AT, "I", (unix_time or 0,))
 
-    def publish_tank(self, number: int, tank: "Tank") -> None:
-        parts = (tank.snapshot, tank.observation, _Summary(tank))
-        counts, floats = [], []
-        for _, part, attribute, units_per_count, counts_per_unit in layout.TANK_VALUES:
+    def publish_tank(
+        self, number: int, tank: "Tank", snapshot: "Snapshot", seen: "Observation"
+    ) -> None:
+        parts = (snapshot, seen, _Summary(tank))
+        counts = [layout.INVALID] * len(layout.TANK_VALUES)
+        floats = [_NAN] * len(counts)
+        for index in range(len(counts)):
+            _, part, attribute, units_per_count, counts_per_unit = layout.TANK_VALUES[index]
             value = getattr(parts[part], attribute)
-            counts.append(_count(value, units_per_count))
-            has_float = counts_per_unit and value is not None
-            floats.append(value / (units_per_count * counts_per_unit) if has_float else _NAN)
+            if value is not None:
+                counts[index] = _count(value, units_per_count)
+                if counts_per_unit:
+                    floats[index] = value / (units_per_count * counts_per_unit)
         self._put(number, 0, "i", counts)
         self._put(number, layout.FLOATS_AT, "f", floats)
         self._put_temperatures(number, tank.observer.temps_micro_c)

@@ -96,6 +96,7 @@ class Writes:
         """Until the budget is whole again."""
         return max(self._repaid_at_s - self._timebase.uptime_s(), 0)
 
+    @seldom
     def _enter(self, number: int, first: int, counts: "tuple[int, ...]") -> None:
         tank = self._tanks[number - 1]
         if first == 1 or first + len(counts) == 1:  # a density comes with its temperature
@@ -136,6 +137,7 @@ class Writes:
             tank.announce(direction)
             self._republish(number)
 
+    @seldom
     def _set_clock(self, unix_time: int) -> None:
         self.require_writable()
         if not EARLIEST_TIME <= unix_time < LATEST_TIME:

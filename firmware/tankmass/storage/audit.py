@@ -25,6 +25,7 @@ class Watched:
         """With nothing `expected`, it must stay as it is found now."""
         self.path = path
         self._is_folder = is_folder
+        self.expected = expected
         self.found: str | None = None  # None: missing
         for _ in self.recheck():
             pass
@@ -42,7 +43,8 @@ class Watched:
         except OSError:
             self.found = None
         else:
-            self.found = shortened(digest.digest())
+            found = shortened(digest.digest())
+            self.found = self.expected if found == self.expected else found  # one string, not two
 
     def _pieces(self) -> "Iterator[bytes]":
         for below in files.walk(self.path) if self._is_folder else ("",):

@@ -19,9 +19,10 @@ _SEGMENT_BYTES = 16_300  # four littlefs blocks, less their pointers
 _SUFFIX = ".tmj"
 
 
-def link(previous_digest: bytes, content: bytes) -> bytes:
+def link(previous_digest: bytes, *content: bytes) -> bytes:
     digest = sha256(previous_digest)
-    digest.update(content)
+    for piece in content:
+        digest.update(piece)
     return hexlify(digest.digest())
 
 
@@ -91,25 +92,26 @@ class Journal:
 
     def has_room(self, json_line: bytes) -> bool:
         """Whether the entry goes into the present segment."""
-        return DIGEST_CHARS + len(self._numbered(b"")) + len(json_line) <= self._room_bytes
+        return DIGEST_CHARS + len(self._next_number()) + len(json_line) <= self._room_bytes
 
     @seldom
     def append(self, json_line: bytes) -> None:
         """Once this returns the entry is in flash. After an OSError nothing has changed."""
         fits = self.has_room(json_line)
-        content = self._numbered(json_line)
-        digest = link(self.digest, content)
+        number = self._next_number()
+        digest = link(self.digest, number, json_line)
+        opening = digest + number  # the line itself is too long to be copied
         if fits:
             files.prepare_to_write()
             with open(self.path(self.last_segment), "ab") as segment:
-                segment.write(digest)
-                segment.write(content)
+                segment.write(opening)
+                segment.write(json_line)
         else:
             heading = envelope.heading(KIND, self.digest.decode())
-            files.write_whole(self.path(self.last_segment + 1), (heading, digest, content))
+            files.write_whole(self.path(self.last_segment + 1), (heading, opening, json_line))
             self.last_segment += 1
             self._room_bytes = _SEGMENT_BYTES - len(heading)
-        self._room_bytes -= len(digest) + len(content)
+        self._room_bytes -= len(opening) + len(json_line)
         self.number += 1
         self.digest = digest
 
@@ -120,5 +122,5 @@ class Journal:
                 os.remove(self.path(self.first_segment))
             self.first_segment += 1
 
-    def _numbered(self, json_line: bytes) -> bytes:
-        return f" {self.number + 1} ".encode() + json_line
+    def _next_number(self) -> bytes:
+        return f" {self.number + 1} ".encode()

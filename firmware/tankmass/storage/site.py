@@ -1,5 +1,7 @@
 """The site's settings, as the host compiled them: one section a line."""
 
+from binascii import crc32
+
 from tankmass import health
 from tankmass.storage import envelope, files
 
@@ -8,6 +10,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from tankmass.hardware import Settings
+
+    Bookmark = tuple[int, int, int]  # a line's offset, length and CRC-32
 
 KIND = "site"
 
@@ -40,10 +44,22 @@ def faults(path: str) -> int:
 
 def sections(path: str, kind: str) -> "Iterator[Settings]":
     """Read one at a time, so that the heap never holds the whole site."""
-    opening = f'["{kind}",'.encode()
-    for line in files.lines(files.chunks(path)):
-        if line.startswith(opening):
-            yield envelope.from_line(line)[1]
+    for _, line in _lines(path, kind):
+        yield envelope.from_line(line)[1]
+
+
+def bookmarks(path: str, kind: str) -> "list[Bookmark]":
+    """With one, a section can be read again without reading and checking all the others."""
+    return [(offset, len(line), crc32(line)) for offset, line in _lines(path, kind)]
+
+
+def section_at(path: str, mark: "Bookmark") -> "Settings":
+    """Raises DamagedError if the file no longer holds that line."""
+    line = files.read_at(path, mark[0], mark[1])
+    if crc32(line) != mark[2]:
+        raise envelope.DamagedError
+    settings: Settings = envelope.from_line(line)[1]
+    return settings
 
 
 def section(path: str, kind: str, name: str | None = None) -> "Settings":
@@ -52,3 +68,11 @@ def section(path: str, kind: str, name: str | None = None) -> "Settings":
         if name is None or settings.get("name") == name:
             return settings
     return {}
+
+
+def _lines(path: str, kind: str) -> "Iterator[tuple[int, bytes]]":
+    opening, offset = f'["{kind}",'.encode(), 0
+    for line in files.lines(files.chunks(path)):
+        if line.startswith(opening):
+            yield offset, line
+        offset += len(line)

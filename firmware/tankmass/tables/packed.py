@@ -9,12 +9,14 @@ from binascii import crc32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import BinaryIO
 
     # Low and high level in µm; the low volume as litres and the rest in mL; the rise in mL.
     # Splitting the volume keeps every item a small integer.
     Segment = tuple[int, int, int, int, int]
+    # First and last level in µm; its numbers and bits; the table's two units, as in the header.
+    Block = tuple[int, int, tuple[int, ...], bytes, int, int, int, int]
 
 MAGIC = b"TMTB"
 VERSION = 1
@@ -34,7 +36,7 @@ LEVELS = 2
 VOLUMES = 7
 _BLOCK_NUMBERS = 12
 
-_CACHED_SEGMENTS = 3  # the water's, and the two that a level's noise moves between
+_CACHED_SEGMENTS = 4  # the two that a level's noise moves between, and the water's two
 
 
 class TableError(Exception):
@@ -94,14 +96,14 @@ def read_block(file: "BinaryIO", number: int, identity: int) -> "tuple[list[int]
     raise TableError("damaged")
 
 
-def cubic_value(numbers: "list[int]", at: int, row: int) -> int:
+def cubic_value(numbers: "Sequence[int]", at: int, row: int) -> int:
     """The cubic whose four terms start at `at`, lowest first, rounded down."""
     value = numbers[at + 3] * row + (numbers[at + 2] << CUBIC_SHIFT)
     value = ((value * row >> CUBIC_SHIFT) + (numbers[at + 1] << CUBIC_SHIFT)) * row
     return (value >> 2 * CUBIC_SHIFT) + numbers[at]
 
 
-def block_value(numbers: "list[int]", bits: bytes, series: int, row: int) -> int:
+def block_value(numbers: "Sequence[int]", bits: bytes, series: int, row: int) -> int:
     """A row's level or volume, in the table's units; `series` is LEVELS or VOLUMES."""
     value = cubic_value(numbers, series, row)
     width = numbers[series + 4]
@@ -125,6 +127,24 @@ def _last_at_or_below(level_um: int, count: int, level_of: "Callable[[int], int]
     return low
 
 
+def _segment_in(block: "Block", level_um: int) -> "Segment":
+    first_um, last_um, numbers, bits, um, per_um, ml, per_ml = block
+
+    def level_of(row: int) -> int:
+        return scaled(block_value(numbers, bits, LEVELS, row), um, per_um)
+
+    row = (level_um - first_um) * numbers[0] // (last_um - first_um)  # if the steps are even
+    low_um, high_um = level_of(row), level_of(row + 1)
+    if not low_um <= level_um < high_um:
+        row = _last_at_or_below(level_um, numbers[0], level_of)
+        low_um, high_um = level_of(row), level_of(row + 1)
+    if not low_um <= level_um < high_um:
+        raise TableError("damaged")
+    low_ml = scaled(block_value(numbers, bits, VOLUMES, row), ml, per_ml)
+    high_ml = scaled(block_value(numbers, bits, VOLUMES, row + 1), ml, per_ml)
+    return low_um, high_um, low_ml // 1000, low_ml % 1000, high_ml - low_ml
+
+
 class PackedTable:
     """Volume by level. The file is open only during a look-up, and OSError passes through."""
 
@@ -137,6 +157,7 @@ class PackedTable:
         self._identity = header[0]
         self.row_count, self.lowest_um, self.highest_um, self.capacity_ml = header[2:6]
         self._recent: list[Segment] = []
+        self._block: Block | None = None  # the last one read, which a moving level stays in
 
     def volume_ml(self, level_um: int) -> int | None:
         """Linear between rows; None outside the table."""
@@ -150,6 +171,12 @@ class PackedTable:
         low_um, high_um, _, _, rise_ml = self._segment(max(level_um, self.lowest_um))
         return rise_ml / (high_um - low_um)
 
+    def read_ahead(self, level_um: int) -> bool:
+        """Have this level's rows at hand. Returns whether the file had to be read for them."""
+        before = self._block
+        self._segment(max(level_um, self.lowest_um))
+        return self._block is not before
+
     def _segment(self, level_um: int) -> "Segment":
         level_um = min(level_um, self.highest_um - 1)  # the top row ends the last step
         recent = self._recent
@@ -158,26 +185,25 @@ class PackedTable:
                 recent.remove(segment)
                 break
         else:
-            segment = self._read_segment(level_um)
-            if len(recent) == _CACHED_SEGMENTS:
-                recent.pop()
+            block = self._block
+            if not block or not block[0] <= level_um < block[1]:
+                block = self._block = self._read_block(level_um)
+            segment = _segment_in(block, level_um)
+            # A moving level must not push the water's segments out.
+            alike = [each for each in recent if block[0] <= each[0] < block[1]]
+            if len(alike) > 1:
+                recent.remove(alike[-1])
+            del recent[_CACHED_SEGMENTS - 1 :]
         recent.insert(0, segment)
         return segment
 
-    def _read_segment(self, level_um: int) -> "Segment":
+    def _read_block(self, level_um: int) -> "Block":
         with self._open_file() as file:
-            # Reading the header again costs less than keeping its fields on the heap.
-            blocks, um, per_um, ml, per_ml = read_header(file)[6:]
-            block = _last_at_or_below(level_um, blocks, lambda entry: read_entry(file, entry)[0])
-            numbers, bits = read_block(file, block, self._identity)
-
-        def level_of(row: int) -> int:
-            return scaled(block_value(numbers, bits, LEVELS, row), um, per_um)
-
-        row = _last_at_or_below(level_um, numbers[0], level_of)
-        low_um, high_um = level_of(row), level_of(row + 1)
+            count, um, per_um, ml, per_ml = read_header(file)[6:]
+            number = _last_at_or_below(level_um, count, lambda entry: read_entry(file, entry)[0])
+            numbers, bits = read_block(file, number, self._identity)
+        low_um = scaled(block_value(numbers, bits, LEVELS, 0), um, per_um)
+        high_um = scaled(block_value(numbers, bits, LEVELS, numbers[0]), um, per_um)
         if not low_um <= level_um < high_um:  # a damaged index led to another block
             raise TableError("damaged")
-        low_ml = scaled(block_value(numbers, bits, VOLUMES, row), ml, per_ml)
-        high_ml = scaled(block_value(numbers, bits, VOLUMES, row + 1), ml, per_ml)
-        return low_um, high_um, low_ml // 1000, low_ml % 1000, high_ml - low_ml
+        return low_um, high_um, tuple(numbers), bits, um, per_um, ml, per_ml

@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,7 +10,7 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.simulator import flash_image
 from tankmass_host.simulator.hardware import Hardware
 from tankmass_host.simulator.plant import Plant
-from tankmass_host.simulator.processor import Processor, pc_installation
+from tankmass_host.simulator.processor import Processor, board_heap_bytes, pc_installation
 from tankmass_host.site.compiled import CompiledSite
 
 START_UNIX_TIME = 1_800_000_000
@@ -30,9 +31,11 @@ class LockstepSimulator:
         self.image = folder / flash_image.IMAGE_NAME
         self.starts: list[str] = []  # the cause of each
         self.heard = b""  # what the device has sent to the plant's client
+        self.on_step: Callable[..., None] | None = None  # if set at a start, steps are metered
         self.reports_heap = False  # on the console, from the next start
         self._processor: Processor | None = None
         self._console = tempfile.TemporaryFile()  # noqa: SIM115 - closed on exit
+        self.heap_bytes = board_heap_bytes(site)  # a board's, from the next start
         flash_image.install(self.image, pc_installation(site))
 
     def __enter__(self) -> Self:
@@ -80,7 +83,7 @@ class LockstepSimulator:
     def _start(self, cause: str) -> Processor:
         self.hardware.reset()
         self.starts.append(cause)
-        processor = self._processor = Processor(self.image, self._console.fileno())
+        processor = self._processor = Processor(self.image, self.heap_bytes, self._console.fileno())
         processor.serve_call({"wiring": self._wiring})
         if self._serve_until_pause(processor, until_reply=False):
             raise RefusalError(f"the firmware didn't start:\n{self.console_text()}")
@@ -95,7 +98,9 @@ class LockstepSimulator:
                 return "watchdog"
             if name == "pause":
                 return None
-            if name == "send":
+            if name == "step" and self.on_step:
+                processor.answer(self.on_step(*arguments))
+            elif name == "send":
                 processor.answer(self._send(arguments[0], arguments[1], until_reply))
             else:
                 processor.answer(self.hardware.calls[name](*arguments))
@@ -123,6 +128,7 @@ class LockstepSimulator:
             "now_ms": self._now_ms,
             "start_cause": self.starts[-1],
             "start_note": 0,
+            "metered": self.on_step is not None,
             "reports_heap": self.reports_heap,
         }
 

@@ -13,12 +13,25 @@ from tankmass_host.site.compiled import CompiledSite
 from tankmass_host.toolchain.interpreter import micropython_command, pc_architecture, pc_word_bytes
 from tankmass_host.toolchain.sources import BOARDS
 
-BOARD_HEAP_BYTES = 220 * 1024
+BOARD_HEAP_BYTES = 110 * 1024  # the budget; docs/budget.md has the figures below too
+_WHOLE_HEAP_BYTES = {"pico": 235 * 1024, "esp32": 160 * 1024, "unix": 1024 * 1024}
+_CORE_BYTES = 70 * 1024  # with its working room
+_MODULE_BYTES = 6 * 1024  # the dearest driver
+_SIMULATOR_BYTES = 6 * 1024  # what the link and the flash's stand-in take beyond a board's drivers
+_GROWTH_WITH_WORD = {4: 1.0, 8: 1.65}  # objects double, but bytecode, text and buffers don't
 
 
-def heap_bytes() -> int:
-    """Objects are made of words, and blocks of four words, so 64-bit words need twice the heap."""
-    return BOARD_HEAP_BYTES * pc_word_bytes() // 4
+def pc_heap_bytes(board_bytes: int) -> int:
+    """The heap of the PC build that stands for so much on a board."""
+    return round((board_bytes + _SIMULATOR_BYTES) * _GROWTH_WITH_WORD[pc_word_bytes()])
+
+
+def board_heap_bytes(site: CompiledSite) -> int:
+    """The budget for a site that is surely within it, and else all that its board has."""
+    most_bytes = _CORE_BYTES + _MODULE_BYTES * len(site.modules) + 2 * len(site.stored({}))
+    if most_bytes <= BOARD_HEAP_BYTES:
+        return BOARD_HEAP_BYTES
+    return _WHOLE_HEAP_BYTES[site.site.device.board]
 
 
 def pc_installation(site: CompiledSite) -> Installation:
@@ -26,11 +39,13 @@ def pc_installation(site: CompiledSite) -> Installation:
 
 
 class Processor:
-    def __init__(self, image: Path, console: int, inherited: Sequence[int] = ()) -> None:
+    def __init__(
+        self, image: Path, board_bytes: int, console: int, inherited: Sequence[int] = ()
+    ) -> None:
         """With a terminal for its `console`, it ends in the REPL when it is interrupted."""
         self.link, far_end = socket.socketpair()
         interactive = os.isatty(console)
-        options = ["-X", f"heapsize={heap_bytes()}", *(["-i"] if interactive else [])]
+        options = ["-X", f"heapsize={pc_heap_bytes(board_bytes)}", *(["-i"] if interactive else [])]
         with far_end:
             self.process = subprocess.Popen(
                 [*micropython_command(), *options, str(BOARDS / "unix/boot.py"), str(image)],

@@ -16,7 +16,7 @@ from tankmass_host.simulator import flash_image
 from tankmass_host.simulator.flashed import carry_over, flashed_site
 from tankmass_host.simulator.hardware import Hardware
 from tankmass_host.simulator.plant import Plant
-from tankmass_host.simulator.processor import Processor, pc_installation
+from tankmass_host.simulator.processor import Processor, board_heap_bytes, pc_installation
 from tankmass_host.site import readout
 from tankmass_host.site.compiled import CompiledSite
 
@@ -134,7 +134,10 @@ class Simulator:
         for port in (*ports, self.repl.board_end):
             _drain(port)  # a board that is off hears nothing
         self._processor = Processor(
-            self._image, self.repl.board_end, [*ports, self._notes.fileno()]
+            self._image,
+            board_heap_bytes(self._site),
+            self.repl.board_end,
+            [*ports, self._notes.fileno()],
         )
 
     def _follow_flash(self) -> None:
@@ -149,9 +152,9 @@ class Simulator:
         self._processor.stop()
 
     def _await_service(self) -> None:
-        """By the second feeding of the watchdog, each tank has had its first cycle."""
+        """By the watchdog's second feeding three tanks have had a cycle, and by its third all."""
         deadline_s = time.monotonic() + _START_TIMEOUT_S
-        while self._feeds < 2:
+        while self._feeds < 2 + (len(self._site.site.tank) > 3):
             running = self._turn(0.1)
             console = _drain(self.repl.outer_end).decode(errors="replace")
             if not running or "Error" in console or time.monotonic() > deadline_s:

@@ -5,7 +5,8 @@ is not worth its own object, and all such classes become one.
 """
 
 import ast
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from tankmass_host.toolchain.linker.merge import INTERNAL, loading_name
@@ -22,6 +23,7 @@ def bind(units: Mapping[str, ast.Module], core: str, kept: set[str]) -> None:
     # The other units may be imported before the core has run to its end, and so keep their calls.
     elsewhere = Vocabulary.of(each for each in units.values() if each is not tree).all()
     classes = _Classes(tree, elsewhere, loading_name(core, "seldom"))
+    classes.separate_private(kept | elsewhere)
     classes.resolve_super()
     classes.bind_methods(kept | elsewhere | module_members(units.values()))
     classes.bind_constructors()
@@ -41,6 +43,28 @@ class _Classes:
         self._closed = {name for name in self._by_name if name.startswith(INTERNAL)}
         self._closed -= values | elsewhere
         self._explicit: dict[ast.Call, ast.ClassDef] = {}  # calls through `super`, and their class
+
+    def separate_private(self, kept: set[str]) -> None:
+        """A method that is only ever reached through `self` gets a name of its family's own."""
+        uses: dict[tuple[str, str], list[ast.Attribute]] = defaultdict(list)
+        for owner in self._by_name.values():
+            for method in _methods(owner):
+                for node in walk(method):
+                    if isinstance(node, ast.Attribute) and name_of(node.value) == "self":
+                        uses[self._lineage(owner)[-1].name, node.attr].append(node)
+        words = Vocabulary.of([self._tree])
+        on_self = Counter(node.attr for nodes in uses.values() for node in nodes)
+        private = {name for name, count in on_self.items() if count == words.attributes[name]}
+        for owner in self._by_name.values():
+            private -= {node.id for node in loads(owner.body)}
+        private = {name for name in private - kept - words.strings if re.match("_[^_]", name)}
+        for owner in self._by_name.values():
+            family = self._lineage(owner)[-1].name
+            for method in _methods(owner):
+                if (name := method.name) in private and self._is_only_a_method(family, name):
+                    method.name = f"{name}__of__{family}"
+                    for node in uses[family, name]:
+                        node.attr = method.name
 
     def resolve_super(self) -> None:
         """`super().m(x)` becomes `Base.m(self, x)`, which works outside the class too."""
@@ -124,6 +148,11 @@ class _Classes:
     def _definer(self, owner: ast.ClassDef, name: str, skip: int = 0) -> ast.ClassDef | None:
         lineage = self._lineage(owner)[skip:]
         return next((each for each in lineage if name in bindings(each.body)), None)
+
+    def _is_only_a_method(self, family: str, name: str) -> bool:
+        owners = (each for each in self._by_name.values() if self._lineage(each)[-1].name == family)
+        members = (each for owner in owners for each in owner.body)
+        return name not in bindings(each for each in members if type(each) is not ast.FunctionDef)
 
     def _can_leave(self, owner: ast.ClassDef, method: ast.FunctionDef) -> bool:
         """Whether it depends on nothing in the body of its class, nor that on it."""

@@ -10,7 +10,8 @@ from tankmass_host.toolchain.linker.nodes import is_generator, loads, outermost_
 from tankmass_host.toolchain.linker.scopes import bindings, name_of, rename, scopes
 
 _VARIABLE = "inlined__"
-_OPAQUE = (ast.FunctionDef, ast.ClassDef, ast.Lambda, ast.GeneratorExp, ast.Nonlocal, ast.Delete)
+_CLOSURES = (ast.FunctionDef, ast.ClassDef, ast.Lambda, ast.GeneratorExp)
+_NEVER_INLINED = (*_CLOSURES, ast.Yield, ast.YieldFrom, ast.Import, ast.ImportFrom)
 # The parts of a statement or an expression that are always evaluated, first to last.
 _EVALUATED: dict[type, tuple[str, ...]] = {
     **dict.fromkeys((ast.Expr, ast.Assign, ast.Return, ast.Attribute, ast.NamedExpr), ("value",)),
@@ -61,15 +62,38 @@ class _Inliner:
         if caller in self._entered:
             return
         self._entered.add(caller)
+        own = set(bindings([caller.args, *caller.body]))
+        if not caller.decorator_list and not any(
+            isinstance(n, _CLOSURES) for n in walk(*caller.body)
+        ):
+            self._substitute(caller)
         # A generator would keep the callee's garbage alive while it sleeps.
         if not (
             caller.decorator_list
             or is_generator(caller)
             or any(isinstance(node, ast.Nonlocal) for node in walk(caller))
         ):
-            own = set(bindings([caller.args, *caller.body]))
             caller.body = self._block(caller.body, own, 0)
         self._finished.add(caller)
+
+    def _substitute(self, caller: ast.FunctionDef) -> None:
+        """A function that is one expression, called with plain names, can stand in anywhere."""
+        for call in walk(*caller.body):
+            if not isinstance(call, ast.Call) or any(type(a) is not ast.Name for a in call.args):
+                continue
+            callee = self._callees.get(name_of(call.func) or "")
+            if not callee or not (value := _as_expression(callee, call)):
+                continue
+            shadowed = {name_of(n) for n, scope in _scopes(caller).items() if scope == "function"}
+            if not _free_names(callee) & shadowed and callee not in self._entered:
+                self._entered.add(callee)
+                self._tree.body.remove(callee)
+                del self._callees[callee.name]
+                given = zip(callee.args.args, call.args, strict=True)
+                names = {parameter.arg: name_of(argument) for parameter, argument in given}
+                for node in loads([value]):
+                    node.id = names.get(node.id) or node.id
+                _replace(caller, call, value)
 
     def _block(self, body: list[ast.stmt], own: set[str], first: int) -> list[ast.stmt]:
         """`own` are the caller's variables. Inlined ones are numbered, and free from `first` on."""
@@ -95,9 +119,8 @@ class _Inliner:
         if any(isinstance(node, ast.Starred | ast.NamedExpr) for node in walk(call)):
             return None
         self._expand(callee)
-        free = {name_of(node) for node, scope in _scopes(callee).items() if scope == "module"}
         missing = len(callee.args.args) - len(call.args)
-        fits = 0 <= missing <= len(callee.args.defaults) and not free & own
+        fits = 0 <= missing <= len(callee.args.defaults) and not _free_names(callee) & own
         return callee if fits and callee in self._finished else None
 
     def _write_in(
@@ -146,14 +169,33 @@ class _Inliner:
 def _is_simple(function: ast.FunctionDef) -> bool:
     given = function.args
     inside = list(walk(function))[1:]
+    deleted = (each for node in inside if type(node) is ast.Delete for each in node.targets)
     loops = (node for node in inside if isinstance(node, ast.For | ast.While))
     return not (
         function.decorator_list
         or any((given.posonlyargs, given.vararg, given.kwonlyargs, given.kwarg))
         or not all(isinstance(each, ast.Constant) for each in given.defaults)
-        or any(isinstance(node, (*_OPAQUE, ast.Yield, ast.YieldFrom)) for node in inside)
+        or any(isinstance(node, _NEVER_INLINED) for node in inside)
+        or any(isinstance(each, ast.Name) for each in deleted)
         or any(_returns(loop.body) for loop in loops)
     )
+
+
+def _as_expression(callee: ast.FunctionDef, call: ast.Call) -> ast.expr | None:
+    """None unless it binds no name, and the call gives each argument by its place."""
+    first = callee.body[0]
+    if (
+        not isinstance(first, ast.Return)
+        or call.keywords
+        or len(call.args) != len(callee.args.args)
+    ):
+        return None
+    stores = (node for node in walk(first) if isinstance(getattr(node, "ctx", None), ast.Store))
+    return None if any(stores) else first.value
+
+
+def _free_names(function: ast.FunctionDef) -> set[str | None]:
+    return {name_of(node) for node, scope in _scopes(function).items() if scope == "module"}
 
 
 def _evaluated_first(node: ast.AST) -> Iterator[ast.AST]:

@@ -4,8 +4,9 @@ import ast
 from collections.abc import Mapping
 
 from tankmass_host.toolchain.linker.merge import INTERNAL
-from tankmass_host.toolchain.linker.nodes import walk
+from tankmass_host.toolchain.linker.nodes import outermost_functions, walk
 from tankmass_host.toolchain.linker.scopes import bindings, name_of
+from tankmass_host.toolchain.linker.vocabulary import Vocabulary
 
 
 def prune(units: Mapping[str, ast.Module], kept: set[str]) -> None:
@@ -22,6 +23,36 @@ def prune(units: Mapping[str, ast.Module], kept: set[str]) -> None:
             return
         for owner in owners:
             _drop_unused(owner, used)
+
+
+def drop_unread(units: Mapping[str, ast.Module], kept: set[str]) -> None:
+    """An attribute that nothing reads would take a place in each object. Its value is dropped."""
+    nodes = walk(*units.values())
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    read = kept | Vocabulary.of(units.values()).strings
+    read.update(node.attr for node in attributes if not isinstance(node.ctx, ast.Store))
+    read.update(getattr(node.target, "attr", "") for node in nodes if type(node) is ast.AugAssign)
+
+    def replaced(target: ast.expr) -> ast.expr:
+        if isinstance(target, ast.Tuple):
+            target.elts = [replaced(each) for each in target.elts]
+        if not isinstance(target, ast.Attribute) or not isinstance(target.value, ast.Name):
+            return target
+        # A private one may be there to keep its object alive, as for a timer or a pin.
+        stays = target.attr in read or target.attr.startswith("_")
+        return target if stays else ast.Name("unread__", ast.Store())
+
+    for function in (each for tree in units.values() for each in outermost_functions(tree)):
+        for node in walk(function):
+            if isinstance(node, ast.Assign):
+                node.targets = [replaced(each) for each in node.targets]
+
+
+def drop_class_names(core: ast.Module) -> None:
+    """Each class would keep two entries for them."""
+    for owner in core.body:
+        if isinstance(owner, ast.ClassDef):
+            owner.body[:0] = ast.parse("del __module__, __qualname__").body
 
 
 def _mentions(statement: ast.stmt) -> set[str]:
