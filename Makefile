@@ -19,7 +19,7 @@ run: $(READY)
 	@exec $(BIN)/tankmass demo
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 test-install: $(READY)
 	$(BIN)/pytest --numprocesses 2 tests/install/test_install.py

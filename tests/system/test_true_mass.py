@@ -75,9 +75,13 @@ def tolerance(true_tank, flow_mm_s):
     return 5 * noise + late + models + 0.00085 * true_tank.gradient_c / 2
 
 
+@pytest.mark.longest
+@pytest.mark.timeout(1800)
 def test_both_methods_follow_a_day_of_receipts_and_deliveries(tmp_path):
+    site = example_site(tmp_path)  # without the readout, whose drawing is a third of the time
+    site.write_text(site.read_text("utf-8").replace("display = true", ""), "utf-8")
     # The ticks wrap an hour into the day.
-    with virtual(example_site(tmp_path), first_tick_ms=2**30 - 3_600_000) as (simulator, device):
+    with virtual(site, first_tick_ms=2**30 - 3_600_000) as (simulator, device):
         tanks = simulator.plant.tanks
         while simulator.now_s() < 86_400:
             simulator.run_for(57)

@@ -27,7 +27,7 @@ OUTSIDE_CORRECTION_RANGE = 1 << 17
 TRANSDUCER_UNCOVERED = 1 << 18
 DEVICE_FAULT = 1 << 19
 
-# Warnings: the mass is given, and its error limit allows for them.
+# Warnings: the mass is still given.
 ERROR_ABOVE_LIMIT = 1 << 20
 DENSITY_HELD = 1 << 21
 ROOF_LANDING = 1 << 22
