@@ -1,6 +1,7 @@
 """Reads a TOML file into a model, and explains each mistake by its key."""
 
 import difflib
+import re
 import tomllib
 import typing
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,7 +28,9 @@ def parse_toml(text: str, model: type[Model], title: str) -> Model:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise RefusalError(f"{title} is not valid TOML: {error}{_hint(str(error))}") from error
+        raise RefusalError(
+            f"{title} is not valid TOML: {error}{_hint(str(error), text)}"
+        ) from error
     return validated(document, model, title)
 
 
@@ -42,7 +45,10 @@ def validated(document: dict[str, Any], model: type[Model], title: str) -> Model
         raise RefusalError("\n".join(lines)) from error
 
 
-def _hint(message: str) -> str:
+def _hint(message: str, text: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    if found and "\N{NO-BREAK SPACE}" in text.split("\n")[int(found[1]) - 1]:
+        return ". That line has a no-break space: type its spaces again"
     if "Unescaped" in message or "hex value" in message:
         return ". Write a Windows path in 'single quotes', or with / for \\"
     return ". Text goes in straight quotes, and numbers take a decimal point"

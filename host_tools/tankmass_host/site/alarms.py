@@ -53,6 +53,15 @@ class Alarms(Section):
             raise ValueError("water_mm must be above hysteresis_mm, or the alarm could never clear")
         return self
 
+    def warnings(self, table_top_mm: float) -> list[str]:
+        """Limits that were left from a taller tank would let this one overflow in silence."""
+        return [
+            f"alarms.{key} is {limit_mm:g}, above the table's top at {table_top_mm:g} mm: "
+            "check that the level can reach it"
+            for key in ("high_high_mm", "high_mm", "water_mm")
+            if (limit_mm := getattr(self, key)) is not None and limit_mm > table_top_mm
+        ]
+
     def settings(self) -> dict[str, Any]:
         length, temperature = (self.hysteresis_mm, 3), (self.hysteresis_c, 6)
         limits = (

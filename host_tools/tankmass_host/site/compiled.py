@@ -1,7 +1,7 @@
 """A site with its tables packed, and its settings in the form that the device reads."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from tankmass.storage.fingerprint import fingerprint
 from tankmass_host.errors import RefusalError
 from tankmass_host.settings.reading import MAX_BYTES, parse_toml
 from tankmass_host.settings.section import fixed
-from tankmass_host.sheets.text import read_text
+from tankmass_host.sheets.text import decode, read_bytes
 from tankmass_host.site import readout
 from tankmass_host.site.drivers.network import Network
 from tankmass_host.site.model import Site, Tank
@@ -34,12 +34,15 @@ class CompiledSite:
     tables: list[LoadedTable]  # by tank
     sections: list[tuple[str, Settings]]
     modules: set[str]  # of the core, that the device imports by name
-    bus_warnings: list[str]
+    notes: list[str]  # warnings that are of no one tank
 
     def warnings(self) -> list[str]:
-        pairs = zip(self.site.tank, self.tables, strict=True)
-        of_tables = [f"tank {tank.name}: {text}" for tank, each in pairs for text in each.warnings]
-        return of_tables + self.bus_warnings
+        of_tanks = [
+            f"tank {tank.name}: {text}"
+            for tank, each in zip(self.site.tank, self.tables, strict=True)
+            for text in (*each.warnings, *tank.alarms.warnings(each.table.highest_um / 1000))
+        ]
+        return of_tanks + self.notes
 
     def stored(self, code: Settings) -> bytes:
         """The device's site file. `code` comes first, where the loader looks for its checksum."""
@@ -49,12 +52,17 @@ class CompiledSite:
 
 def compile_site(path: Path) -> CompiledSite:
     """Checks all that can be checked without the device."""
-    text = read_text(path, MAX_BYTES)
+    text, encoding = decode(read_bytes(path, MAX_BYTES), str(path))
     site = parse_toml(text, Site, str(path))
     try:
-        return compile_model(site, path.parent, text)
+        compiled = compile_model(site, path.parent, text)
     except RefusalError as error:
         raise RefusalError(f"{path}: {error}") from error
+    if encoding.startswith("UTF"):
+        return compiled
+    # A code page is a guess, and the names go on tickets.
+    guess = f"{path} was read as {encoding}: check the names in it, or save it as UTF-8"
+    return replace(compiled, notes=[guess, *compiled.notes])
 
 
 def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
