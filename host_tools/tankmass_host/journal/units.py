@@ -39,6 +39,12 @@ def quantity_text(name: str, value: object, language: Language) -> str:
     return language.number(number)
 
 
+def without_unit(name: str) -> str:
+    """For a name beside its `quantity_text`, which is in another unit than the integer's."""
+    scaled = (ending for ending, unit in _UNITS.items() if unit[0] != 1 and name.endswith(ending))
+    return name.removesuffix(next(scaled, ""))
+
+
 def flattened(value: object, path: str = "") -> Iterator[tuple[str, object]]:
     """Nested settings by their dotted paths."""
     if isinstance(value, dict):

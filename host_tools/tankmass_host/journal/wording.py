@@ -7,7 +7,7 @@ from tankmass import health
 from tankmass.inventory import alarms, status
 from tankmass_host.bits import set_bits
 from tankmass_host.journal.chain import Entry, Problem, date_of
-from tankmass_host.journal.units import flattened, quantity_text
+from tankmass_host.journal.units import flattened, quantity_text, without_unit
 from tankmass_host.reports.language import Language
 
 Fields = dict[str, Any]
@@ -186,7 +186,7 @@ def _settings(fields: Fields, language: Language) -> str:
         return f"{language.choose(*done)}: {subject}"
     old, new = (dict(_named_settings(fields[side])) for side in ("old", "new"))
     changes = [
-        f"{path} {_change(path, old.get(path), new.get(path), language)}"
+        f"{without_unit(path)} {_change(path, old.get(path), new.get(path), language)}"
         for path in sorted(old | new)
         if old.get(path) != new.get(path)
     ]

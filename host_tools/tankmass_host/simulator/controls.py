@@ -79,10 +79,13 @@ def _use_readout(simulator: "Simulator", press: bool) -> None:
 
 
 def _tank_index(simulator: "Simulator", text: str) -> int:
-    numbers = [str(index + 1) for index in range(len(simulator.plant.tanks))]
-    if text not in numbers:
-        raise RefusalError(f"the tanks are {', '.join(numbers)}")
-    return int(text) - 1
+    """By its number or, failing that, its name."""
+    names = [tank.site.name for tank in simulator.plant.tanks]
+    for words in ([str(index + 1) for index in range(len(names))], names):
+        if text in words:
+            return words.index(text)
+    listed = ", ".join(f"{number} ({name})" for number, name in enumerate(names, 1))
+    raise RefusalError(f"there is no tank {text}: the tanks are {listed}")
 
 
 def _number(text: str) -> float:
