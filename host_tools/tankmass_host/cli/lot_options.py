@@ -48,9 +48,9 @@ class LotOptions:
         with refusing_options():
             shares = Ballast(**asdict(ballast)).entries()
         standard_mg_m3 = 1  # only the salts need it
-        if shares["salts_ug_l"]:
-            if standard_kg_m3 is None:
-                raise typer.BadParameter("--salts-mg-l needs --density")
+        if standard_kg_m3 is not None:
             standard_mg_m3 = typed.spot_density_mg_m3(standard_kg_m3, "--density")
+        elif shares["salts_ug_l"]:
+            raise typer.BadParameter("--salts-mg-l needs --density")
         error_ppm = self.errors().ballast_ppm
         lot.deduct_ballast(**shares, standard_mg_m3=standard_mg_m3, error_ppm=error_ppm)

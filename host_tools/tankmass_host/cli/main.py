@@ -12,7 +12,8 @@ import typer
 
 from tankmass import __version__
 from tankmass_host.cli import commands
-from tankmass_host.errors import RefusalError
+from tankmass_host.cli.root import RootGroup
+from tankmass_host.errors import RefusalError, explain_os_error
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
@@ -34,6 +35,7 @@ def _options(
 def build_app(command: str | None = None) -> typer.Typer:
     """The command line. Given a command's name it imports that one alone, to start quickly."""
     app = typer.Typer(
+        cls=RootGroup,
         callback=_options,
         no_args_is_help=True,
         add_completion=False,
@@ -60,4 +62,4 @@ def main() -> None:
     except RefusalError as error:
         sys.exit(f"tankmass: {error}")
     except OSError as error:
-        sys.exit(f"tankmass: {error.filename or 'error'}: {error.strerror or error}")
+        sys.exit(f"tankmass: {error.filename or 'error'}: {explain_os_error(error)}")

@@ -176,6 +176,10 @@ class Tank:
     def _static_keys(self) -> dict[str, Any]:
         if self.hybrid or self._gas_keys():
             raise typer.BadParameter("--hybrid and its gas terms go with --pressure-pa")
+        if (self.gravity, self.latitude) != (None, None) or self.altitude_m or self.sensor_mm:
+            raise typer.BadParameter(
+                "--gravity, --latitude, --altitude-m and --sensor-mm go with --pressure-pa"
+            )
         return {"method": "static"}
 
     def _pressure_keys(self) -> dict[str, Any]:

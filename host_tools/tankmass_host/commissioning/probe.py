@@ -65,6 +65,8 @@ def probe(port: str, bus: Bus, instrument: Instrument, folder: Path) -> dict[str
             f"{instrument.profile} is wired to the board itself, so a PC can't read it: "
             "flash the site, and use `tankmass read`"
         )
+    if "://" in port:
+        raise RefusalError(f"{port} is a gateway: name a serial port on the instrument's own bus")
     driver = make_driver(instrument, bus, folder)
     channels = driver.readable()
     if not channels and bus.protocol != "hart":

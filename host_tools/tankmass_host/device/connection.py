@@ -22,7 +22,9 @@ _FRAMERS = {"tcp": FramerType.SOCKET, "rtu+tcp": FramerType.RTU}
 _MODBUS_TCP_PORT = 502
 _GATEWAY_CODES = (10, 11)
 _REFUSALS = {
-    protocol.ILLEGAL_FUNCTION: "its seal is closed, or its site makes the bus read-only",
+    protocol.ILLEGAL_FUNCTION: (
+        "its seal is closed, or its site makes the bus read-only; `tankmass read` shows which"
+    ),
     protocol.ILLEGAL_ADDRESS: "it has no such register or file",
     protocol.ILLEGAL_VALUE: "the value is not allowed",
     protocol.DEVICE_FAILURE: "its flash is full, or its memory or its clock chip has failed",
@@ -132,9 +134,11 @@ def why_closed(port: str) -> str:
     if os.name == "posix":
         if not os.path.exists(port):
             return "there is no such port; check its name and the adapter's cable"
+        if os.path.isfile(port) or os.path.isdir(port):
+            return "it is a file or a folder; name a serial port, such as /dev/ttyUSB0"
         if not os.access(port, os.R_OK | os.W_OK):
             return "permission is denied; on Linux, join the group dialout"
-    return "it is in use by another program, unplugged, or not a serial port"
+    return "it is in use by another program, unplugged, or not a serial port; stop any panel on it"
 
 
 def _gateway_client(port: str, line: LineSettings) -> ModbusTcpClient:

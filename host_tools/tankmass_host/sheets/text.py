@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from tankmass_host.errors import RefusalError
+from tankmass_host.errors import RefusalError, explain_os_error
 
 MAX_FILE_BYTES = 32 * 2**20
 
@@ -25,6 +25,8 @@ _OTHER_KINDS = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 65536
+_SAVE_AGAIN = "save it again, or name another file"
+_NAME_ANOTHER = "check that it is the right file"
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -36,11 +38,11 @@ def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     except FileNotFoundError as error:
         raise RefusalError(f"{path} does not exist: check its name and folder") from error
     except OSError as error:
-        raise RefusalError(f"can't read {path}: {error.strerror}") from error
+        raise RefusalError(f"can't read {path}: {explain_os_error(error)}") from error
     if len(content) > max_bytes:
         raise RefusalError(f"{path} is over the limit of {max_bytes / 2**20:g} MB")
     if not content:
-        raise RefusalError(f"{path} is empty")
+        raise RefusalError(f"{path} is empty: {_SAVE_AGAIN}")
     return content
 
 
@@ -53,7 +55,7 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
     """The text and the name of its encoding. `name` is the file's, for messages."""
     for signature, kind in _OTHER_KINDS.items():
         if content.startswith(signature):
-            raise RefusalError(f"{name} is {kind}, where text was expected")
+            raise RefusalError(f"{name} is {kind}, where text was expected: {_NAME_ANOTHER}")
     codec, encoding = _encoding(content)
     try:
         text = content.decode(codec, "replace" if codec.startswith("cp") else "strict")
@@ -63,9 +65,9 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
         ) from error
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if _CONTROL.search(text):
-        raise RefusalError(f"{name} is not a text file, or is damaged")
+        raise RefusalError(f"{name} is not a text file, or is damaged: {_NAME_ANOTHER}")
     if not text.strip():
-        raise RefusalError(f"{name} is empty")
+        raise RefusalError(f"{name} is empty: {_SAVE_AGAIN}")
     return re.sub(r"\r+\n|\r", "\n", text), encoding
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from tankmass_host.errors import RefusalError
-from tankmass_host.output_files import write_whole
+from tankmass_host.output_files import write_outputs
 
 Value = str | int | float | Decimal | date | datetime | None
 Rows = Iterable[Sequence[Value]]
@@ -18,10 +18,15 @@ _XLSX_ROWS = 2**20
 
 
 def write_sheet(
-    path: Path, header: Sequence[str], rows: Rows, *, sources: tuple[Path, ...] = ()
+    path: Path,
+    header: Sequence[str],
+    rows: Rows,
+    *,
+    force: bool = False,
+    sources: tuple[Path, ...] = (),
 ) -> None:
     """The suffix chooses the kind. `sources` are inputs, which are never written over."""
-    write_whole(path, sheet_bytes(path.suffix, header, rows), sources=sources)
+    write_outputs({path: sheet_bytes(path.suffix, header, rows)}, force=force, sources=sources)
 
 
 def sheet_bytes(suffix: str, header: Sequence[str], rows: Rows) -> bytes:

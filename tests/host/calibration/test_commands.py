@@ -52,7 +52,7 @@ def test_a_failed_survey_gets_no_table(tmp_path):
 def test_a_survey_is_never_written_over(tmp_path):
     path = write_survey(tmp_path / "survey.toml", survey())
     before = path.read_bytes()
-    assert "already exists" in refusal("sphere", "--blank", path)
+    assert "exists already" in refusal("sphere", "--blank", path)
     assert "is the input" in refusal("sphere", path, "--packed", path)
     assert path.read_bytes() == before
 

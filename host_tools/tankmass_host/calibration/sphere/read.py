@@ -33,7 +33,7 @@ def read_survey(path: Path) -> Survey:
         ) from error
     except (RecursionError, ValueError) as error:
         raise RefusalError(f"{path} is not a survey in TOML. {_SEE_BLANK}") from error
-    if "tank" not in content:
+    if not isinstance(content.get("tank"), dict):
         raise RefusalError(f"{path} is not a survey: it has no [tank] section. {_SEE_BLANK}")
     try:
         return Survey.model_validate(content)

@@ -7,7 +7,7 @@ import typer
 from tankmass_host.cli.bus_options import Bus
 from tankmass_host.cli.journal_options import LanguageOption, SourceArgument, is_saved
 from tankmass_host.cli.option_groups import grouped
-from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.cli.output import ForceOption, JsonOption, print_json
 from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Language
 
@@ -55,6 +55,7 @@ def journal(
         typer.Option(min=0, help=f"How many entries to print: {_SHOWN_ENTRIES}, or as JSON all."),
     ] = None,
     language: LanguageOption = Language.ENGLISH,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Download a device's journal, or open a saved one, and verify it."""
@@ -73,7 +74,7 @@ def journal(
             archive.save(save, fetched)
     if export:
         rows = sheet.rows(verified.entries, language)
-        write_sheet(export, sheet.HEADER, rows, sources=(Path(source),))
+        write_sheet(export, sheet.HEADER, rows, force=force, sources=(Path(source),))
     (_print_json if as_json else _print)(verified, last, language)
     if verified.problems:
         from tankmass_host.journal.wording import describe_problem

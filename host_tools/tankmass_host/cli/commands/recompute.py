@@ -73,7 +73,10 @@ def _saved_record(path: Path, number: int) -> "Entry":
     for entry in verify_archive(path).entries:
         if entry.kind == "transfer" and entry.fields.get("transfer") == number:
             return entry
-    raise RefusalError(f"{path} has no record of transfer {number}")
+    raise RefusalError(
+        f"{path} has no record of transfer {number}: give a ticket's number, and a journal "
+        "that was saved after it closed"
+    )
 
 
 def _table_of(device: "Device", entry: "Entry") -> bytes:

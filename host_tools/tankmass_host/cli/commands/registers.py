@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tankmass.storage.layout import MAX_TANKS
-from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.cli.output import ForceOption, JsonOption, print_json
 from tankmass_host.device.register_list import SCADA_HEADER, scada_rows
 
 app = typer.Typer()
@@ -18,6 +18,7 @@ def registers(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A .csv or .xlsx file to write.")
     ] = None,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """List the Modbus registers as CSV, for a SCADA to import."""
@@ -25,7 +26,7 @@ def registers(
     if output:
         from tankmass_host.sheets.write import write_sheet
 
-        write_sheet(output, SCADA_HEADER, rows)
+        write_sheet(output, SCADA_HEADER, rows, force=force)
     if as_json:
         print_json({"registers": [dict(zip(SCADA_HEADER, row, strict=True)) for row in rows]})
     elif output:

@@ -6,9 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tankmass_host.cli.output import JsonOption, print_fields, print_json, quantity, warn
+from tankmass_host.cli.output import (
+    ForceOption,
+    JsonOption,
+    print_fields,
+    print_json,
+    quantity,
+    warn,
+)
 from tankmass_host.errors import RefusalError
-from tankmass_host.output_files import write_whole
+from tankmass_host.output_files import write_outputs, write_whole
 from tankmass_host.reports.language import Language
 from tankmass_host.reports.options import LanguageOption, ReportOption
 
@@ -35,6 +42,7 @@ def sphere(
     blank: Annotated[
         bool, typer.Option("--blank", help="Write SURVEY.toml as a blank to fill in.")
     ] = False,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Calibrate a spherical tank from a total-station survey, by MP 0001-2018."""
@@ -53,8 +61,7 @@ def sphere(
     result = calibrate(read_survey(survey), accept_misfit=accept_misfit)
     for remark in result.remarks:
         warn(remark.english)
-    for path, content in _files(result, table, packed, report, language).items():
-        write_whole(path, content, sources=(survey,))
+    write_outputs(_files(result, table, packed, report, language), force=force, sources=(survey,))
     if as_json:
         print_json(_as_json(result) | {"written": list(map(str, outputs))})
     else:
@@ -65,7 +72,7 @@ def _write_blank(path: Path, language: Language, as_json: bool) -> None:
     from tankmass_host.calibration.sphere.blank import blank_survey
 
     if path.exists():
-        raise RefusalError(f"{path} already exists: name a new file for the blank survey")
+        raise RefusalError(f"{path} exists already: name a new file for the blank survey")
     write_whole(path, blank_survey(language).encode())
     if as_json:
         print_json({"written": [str(path)]})

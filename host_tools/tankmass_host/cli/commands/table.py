@@ -6,10 +6,17 @@ from typing import Annotated
 
 import typer
 
-from tankmass_host.cli.output import JsonOption, print_fields, print_json, quantity, warn
+from tankmass_host.cli.output import (
+    ForceOption,
+    JsonOption,
+    print_fields,
+    print_json,
+    quantity,
+    warn,
+)
 from tankmass_host.cli.table_options import exact_number, with_table_options
 from tankmass_host.errors import RefusalError
-from tankmass_host.output_files import write_whole
+from tankmass_host.output_files import write_outputs
 from tankmass_host.sheets.write import write_sheet
 from tankmass_host.tables.compare import compare_tables
 from tankmass_host.tables.corrections import describe
@@ -61,11 +68,12 @@ def pack(
     file: TableArgument,
     output: Annotated[Path, typer.Option("--output", "-o", help="The packed table to write.")],
     table_options: TableOptions,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Pack a table for the device. A table that falls is refused."""
     loaded = _load(file, table_options)
-    write_whole(output, loaded.packed, sources=_sources(file, table_options))
+    write_outputs({output: loaded.packed}, force=force, sources=_sources(file, table_options))
     if as_json:
         problems = [_problem_json(problem) for problem in loaded.examined.problems]
         summary = _summary_json(loaded.examined)
@@ -105,6 +113,7 @@ def plot(
     table: TableArgument,
     output: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf to write.")],
     table_options: TableOptions,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Draw a table and its litres per millimetre, with its problems marked."""
@@ -113,7 +122,7 @@ def plot(
     examined = examine_table(table, table_options)
     _warn(examined.warnings)
     picture = table_picture(examined, table.name, output.suffix)
-    write_whole(output, picture, sources=_sources(table, table_options))
+    write_outputs({output: picture}, force=force, sources=_sources(table, table_options))
     if as_json:
         print_json({"output": str(output), "problems": [*map(_problem_json, examined.problems)]})
     else:
@@ -129,6 +138,7 @@ def compare(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Also draw it, as .png, .svg or .pdf.")
     ] = None,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """How the second table differs from the first.
@@ -145,7 +155,9 @@ def compare(
         from tankmass_host.tables.plots import comparison_picture
 
         picture = comparison_picture(comparison, first.name, second.name, output.suffix)
-        write_whole(output, picture, sources=(first, *_sources(second, table_options)))
+        write_outputs(
+            {output: picture}, force=force, sources=(first, *_sources(second, table_options))
+        )
     largest, differing = comparison.largest, comparison.differing
     if as_json:
         print_json(
@@ -179,6 +191,7 @@ def export(
     table: TableArgument,
     output: Annotated[Path, typer.Option("--output", "-o", help="A .csv or .xlsx to write.")],
     table_options: TableOptions,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Write a table as two columns, in millimetres and litres. Rows that fall stay as they are."""
@@ -187,7 +200,9 @@ def export(
         raise RefusalError(f"{table}: the export would hide a problem: {lost[0]}")
     _warn([*examined.warnings, *map(str, examined.problems[:_LISTED])])
     rows = [(row.level_mm.normalize(), row.volume_l.normalize()) for row in examined.rows]
-    write_sheet(output, ["level_mm", "volume_l"], rows, sources=_sources(table, table_options))
+    write_sheet(
+        output, ["level_mm", "volume_l"], rows, force=force, sources=_sources(table, table_options)
+    )
     if as_json:
         print_json({**_summary_json(examined), "output": str(output)})
     else:

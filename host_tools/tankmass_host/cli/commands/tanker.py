@@ -13,9 +13,16 @@ from tankmass_host.calibration.tanker.settings import (
     OilProduct,
     Settings,
 )
-from tankmass_host.cli.output import JsonOption, print_fields, print_json, quantity, warn
+from tankmass_host.cli.output import (
+    ForceOption,
+    JsonOption,
+    print_fields,
+    print_json,
+    quantity,
+    warn,
+)
 from tankmass_host.errors import RefusalError
-from tankmass_host.output_files import write_whole
+from tankmass_host.output_files import write_outputs
 from tankmass_host.reports.language import Language
 from tankmass_host.reports.options import LanguageOption, ReportOption
 
@@ -80,6 +87,7 @@ def tanker(
     language: LanguageOption = Language.ENGLISH,
     ship_name: Annotated[str, typer.Option(help="For the report's heading.")] = "",
     port_name: Annotated[str, typer.Option(help="For the report's heading.")] = "",
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Find a tanker's correction factor from its loadings, by GOST R 8.822-2013."""
@@ -109,7 +117,7 @@ def tanker(
 
         ship, port = (one_line(name[:MAX_CHARACTERS]) for name in (ship_name, port_name))
         page = tanker_journal(factor, cargo, remarks, language, ship_name=ship, port_name=port)
-        write_whole(report, page.encode(), sources=(loadings,))
+        write_outputs({report: page.encode()}, force=force, sources=(loadings,))
     if as_json:
         print_json(_as_json(factor, cargo) | {"warnings": [remark.english for remark in remarks]})
     else:

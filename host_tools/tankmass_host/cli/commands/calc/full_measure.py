@@ -43,10 +43,10 @@ def full_measure(
 
     filled_ml = typed.volume_ml(capacity_l, "--capacity-l")
     above_mark_um = typed.length_um(above_mark_mm, "--above-mark-mm", -1000, 1000)
-    if above_mark_um:
-        if neck_mm is None:
-            raise typer.BadParameter("--above-mark-mm needs --neck-mm")
+    if neck_mm is not None:
         filled_ml += neck_volume_ml(typed.length_um(neck_mm, "--neck-mm", 10, 3000), above_mark_um)
+    elif above_mark_um:
+        raise typer.BadParameter("--above-mark-mm needs --neck-mm")
     if filled_ml <= 0:
         raise RefusalError("the level is further below the mark than the measure holds")
     table_pct = typed.checked(capacity_error_pct, "--capacity-error-pct", 0, 100)

@@ -42,6 +42,8 @@ def tape_check(
         raise typer.BadParameter("give either --innage-mm, or --upper-mm with --lower-mm")
     if bool(water_mm) != (shown_water_mm is not None):
         raise typer.BadParameter("--water-mm and --shown-water-mm go together")
+    if water_offset_mm and not water_mm:
+        raise typer.BadParameter("--water-offset-mm goes with --water-mm")
     book = Notebook()
     base_um = typed.length_um(base_height_mm, "--base-height-mm", 100)
     measured_um = typed.length_um(measured_base_mm, "--measured-base-mm")

@@ -1,0 +1,228 @@
+"""Every command, given each kind of bad file, output, number and port."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support.command_lines import LINES, call, commands, write_inputs
+from tankmass_host.device.line import LineSettings
+
+NO_PORT = "/dev/no-such-port"
+SERVERS = ("demo", "panel", "sim")  # these run until they are stopped
+
+# A name, without the right file's suffix, and what its refusal says.
+BAD_INPUTS = {
+    "missing": "does not exist: check|there is no database .*: name it",
+    "empty": "is empty: save it again|there is no database .*: name it",
+    "folder": "is a folder: name",
+    "picture": "is a picture.*: check|not a saved journal: |not a database.*: name",
+    "letter": "letter",
+}
+BAD_OUTPUTS = {
+    "letter": "exists already: name another file",
+    "folder": "is a folder; name a file|exists already: name another file",
+    "nowhere/new": "no folder nowhere; make it|No such file or directory",
+    "table.csv/new": "no folder table.csv; make it|Not a directory",
+}
+BAD_NUMBERS = ("nan", "inf", "1e308", "-99999999", "1,5")
+
+
+def words_of(line):
+    return [word.lstrip("<>+").replace("PORT", NO_PORT) for word in line.split()]
+
+
+def command_of(line):
+    return next(each for path, each in commands().items() if line.startswith(" ".join(path)))
+
+
+def marked(marks):
+    """Each line that has such words, with their places."""
+    for line in LINES:
+        if places := [at for at, word in enumerate(line.split()) if word.startswith(marks)]:
+            yield pytest.param(words_of(line), places, id=line[:40])
+
+
+def replaced(words, at, word):
+    return [*words[:at], word, *words[at + 1 :]]
+
+
+def contents():
+    return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
+
+
+def refusal(words, exit_codes=(1,)):
+    before = contents()
+    outcome = call(words)
+    assert outcome.exit_code in exit_codes, (words, outcome)
+    assert not outcome.out, words
+    assert contents() == before, words
+    return outcome.err
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs")
+    write_inputs(folder)
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _among_the_inputs(inputs, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(inputs, tmp_path / "work"))
+
+
+def bad_file(name, like):
+    path = Path(name + Path(like).suffix)
+    if name == "folder":
+        path.mkdir(exist_ok=True)
+    elif name in ("empty", "picture", "letter"):
+        path.write_bytes({"empty": b"", "picture": b"\x89PNG" * 99, "letter": b"Dear Ivan\n"}[name])
+    return str(path)
+
+
+def test_every_command_has_a_line_here_and_prints_json():
+    assert {id(command_of(line)) for line in LINES} == set(map(id, commands().values()))
+    for path, command in commands().items():
+        assert any("--json" in each.opts for each in command.params), path
+
+
+@pytest.mark.parametrize(
+    "line", [line for line in LINES if "PORT" not in line and not line.startswith(SERVERS)]
+)
+def test_the_lines_are_right_as_they_stand(line):
+    outcome = call([*words_of(line), "--json"])
+    assert (outcome.exit_code, outcome.out[:1]) == (0, "{"), outcome.err
+
+
+@pytest.mark.parametrize(("words", "places"), list(marked("<")))
+def test_a_bad_input_is_named(words, places):
+    for at in places:
+        for name, expected in BAD_INPUTS.items():
+            path = bad_file(name, words[at])
+            message = refusal(replaced(words, at, path))
+            assert path in message
+            assert re.search(expected, message), message
+
+
+@pytest.mark.parametrize(("words", "places"), list(marked(">")))
+def test_a_bad_output_is_named_and_no_other_is_written(words, places):
+    for at in places:
+        for name, expected in BAD_OUTPUTS.items():
+            path = bad_file(name, words[at])
+            message = refusal(replaced(words, at, path))
+            assert path in message
+            assert re.search(expected, message), message
+        refusal(replaced(words, at, "."), exit_codes=(1, 2))
+
+
+@pytest.mark.parametrize(("words", "places"), list(marked("+")))
+def test_a_folder_that_is_in_use_is_left_alone(words, places):
+    for path in (".", "table.csv"):
+        assert "name a" in refusal(replaced(words, places[0], path))
+
+
+def test_force_replaces_an_output_but_never_the_input_or_a_pipe():
+    pack = ["table", "pack", "table.csv", "-o"]
+    path = bad_file("letter", "a.tmt")
+    assert call([*pack, path, "--force"]).exit_code == 0
+    assert call(["table", "volume", path, "1500"]).out == "150000 L\n"
+    assert "is the input" in refusal([*pack, "table.csv", "--force"])
+    os.mkfifo("pipe")
+    assert "a device or a pipe" in refusal([*pack, "pipe", "--force"])
+
+
+def test_an_output_needs_no_force_where_nothing_is_lost():
+    words = ["table", "pack", "table.csv", "-o", bad_file("empty", "a.tmt")]
+    assert [call(words).exit_code for _ in range(2)] == [0, 0]
+
+
+def numeric_options(line):
+    command = command_of(line)
+    for each in command.params:
+        kind = str(command.callback.__annotations__[each.name]).partition("<typer")[0]
+        if each.opts[0].startswith("--") and re.search(r"\b(float|int)\b", kind):
+            yield each
+
+
+def test_numeric_options_are_found():
+    found = {each.opts[0] for each in numeric_options("mass")}
+    assert {"--level-mm", "--gravity", "--thermometers", "--roof-zone-mm"} <= found
+
+
+@pytest.mark.parametrize("line", LINES, ids=lambda line: line[:40])
+def test_no_option_takes_nonsense_for_a_number(line):
+    words = words_of(line)
+    for each in numeric_options(line):
+        option = each.opts[0]
+        for number in BAD_NUMBERS:
+            if option in words:
+                outcome = call(replaced(words, words.index(option) + 1, number))
+            else:
+                outcome = call([*words, option, *[number] * each.nargs])
+            assert outcome.exit_code in (1, 2), (option, number)
+            assert not outcome.out
+            assert NO_PORT not in outcome.err or words[0] == "enter"  # it asks the device first
+            if "," in number:
+                assert f"'{option}': 1,5 has a comma: write a decimal point" in outcome.err
+
+
+PORT_LINES = [each for each in marked("PORT") if each.values[0][0] not in SERVERS]
+
+
+@pytest.mark.parametrize(("words", "places"), PORT_LINES)
+def test_a_port_that_is_none_is_named(words, places):
+    assert f"{NO_PORT}: there is no such port; check" in refusal(words)
+    message = refusal(replaced(words, places[0], "table.csv"))
+    assert re.search("table.csv(: it is a file or a folder; name| is not a saved journal)", message)
+
+
+def is_by_usb(words):
+    """The long wait for a silent board is tested with flashing."""
+    return "--port" in words and "--rs485" not in words
+
+
+@pytest.mark.parametrize(
+    ("words", "places"), [each for each in PORT_LINES if not is_by_usb(each.values[0])]
+)
+def test_a_silent_port_is_named(words, places, monkeypatch):
+    monkeypatch.setattr(LineSettings, "reply_timeout_s", lambda _: 0.02)
+    ends = os.openpty()
+    port = os.ttyname(ends[1])
+    try:
+        outcome = call(replaced(words, places[0], port))
+    finally:
+        for end in ends:
+            os.close(end)
+    assert outcome.exit_code == 1
+    assert f"doesn't answer on {port}: check" in outcome.err
+
+
+def check_site(old, new, encoding="utf-8"):
+    site = Path("site.toml")
+    site.write_text(site.read_text().replace(old, new), encoding=encoding)
+    return call(["check", "site.toml"])
+
+
+def test_a_high_alarm_that_the_level_may_never_reach_is_warned_of():
+    outcome = check_site("method", "alarms = { high_mm = 3000, high_high_mm = 11600 }\nmethod")
+    assert outcome.exit_code == 0
+    assert "R-1: alarms.high_high_mm is 11600, above the table's top at 3000 mm" in outcome.err
+    assert "alarms.high_mm" not in outcome.err
+
+
+def test_a_site_in_a_code_page_says_which_was_guessed():
+    outcome = check_site("R-1", "РВС-1", "cp1251")
+    assert "РВС-1" in outcome.out
+    assert "site.toml was read as Windows-1251" in outcome.err
+
+
+def test_an_unseen_space_in_a_site_is_named():
+    assert "no-break space" in check_site("board =", "board\N{NO-BREAK SPACE}=").err
+
+
+@pytest.mark.parametrize("group", [[], ["calc"], ["table"]])
+def test_a_list_of_commands_cuts_no_summary_off(group):
+    assert "..." not in call([*group, "--help"]).out.partition("Commands:")[2]
