@@ -8,6 +8,7 @@ _NEXT_STEPS = {
     errno.ENOSPC: "free some space",
     errno.ENOENT: "check its name and folder",
     errno.ENOTDIR: "check its name and folder",
+    errno.EEXIST: "a file is where a folder should be, so name another place",
     errno.ENAMETOOLONG: "shorten it",
 }
 

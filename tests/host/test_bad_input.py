@@ -226,3 +226,7 @@ def test_an_unseen_space_in_a_site_is_named():
 @pytest.mark.parametrize("group", [[], ["calc"], ["table"]])
 def test_a_list_of_commands_cuts_no_summary_off(group):
     assert "..." not in call([*group, "--help"]).out.partition("Commands:")[2]
+
+
+def test_the_demo_does_not_ignore_an_address_that_it_will_not_serve():
+    assert "only in a terminal" in refusal(["demo", "--listen", "127.0.0.1:0"], exit_codes=(2,))

@@ -1,5 +1,7 @@
 """An operator's day by the commands, against `tankmass sim`."""
 
+import pytest
+
 from support.commands import refusal, run, run_json
 from support.simulator import sim, tank_when
 from support.sites import example_site
@@ -16,12 +18,13 @@ def test_a_receipt_from_its_opening_to_its_audit(tmp_path):
 
         before_kg = when(lambda tank: tank["gross_kg"])["gross_kg"]
         clock = run_json("clock", port, "--set", "2031-05-01T12:00+03:00")
-        assert clock["time"].startswith("2031-05-01T09:00")
+        assert clock["time_utc"].startswith("2031-05-01T09:00")
+        assert clock["time"] == pytest.approx(1_935_392_400, abs=60)
         assert "no open transfer" in refusal("transfer", "close", port)
         assert "Receipt 1 is open" in run("transfer", "open", port, "receipt").stdout
         assert "close it first" in refusal("transfer", "open", port, "delivery")
 
-        running.control("hold 1 5040")
+        running.control("hold RVS-1 5040")
         entered = run_json("enter", port, "--density", 846.2, "--at-c", 20, "--water-pct", 0.2)
         assert (entered["density_kg_m3"], entered["water_pct"]) == (846.2, 0.2)
         assert "outside the range" in refusal("enter", port, "--density", 84.6, "--at-c", 20)

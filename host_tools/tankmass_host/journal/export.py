@@ -74,7 +74,8 @@ def entry_json(entry: Entry, language: Language = Language.ENGLISH) -> dict[str,
     """`fields` are as the device wrote them."""
     return {
         "number": entry.number,
-        "time": entry.time and entry.time.isoformat(),
+        "time": entry.time and int(entry.time.timestamp()),
+        "time_utc": entry.time and entry.time.isoformat(),
         "kind": entry.kind,
         "description": describe(entry, language),
         "intact": entry.intact,

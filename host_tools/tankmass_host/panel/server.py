@@ -77,7 +77,8 @@ def serving(
         config.load()
     except (OSError, ssl.SSLError) as error:
         raise RefusalError(
-            f"{certificate} and its key are not a usable PEM pair: {error}"
+            f"{certificate} and its key are not a usable PEM pair ({error}): "
+            "check both names, and give --key if the key has a file of its own"
         ) from error
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="web")

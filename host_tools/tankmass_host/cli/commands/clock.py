@@ -38,9 +38,7 @@ def clock(
     moment = None if seconds is None else datetime.fromtimestamp(seconds, UTC)
     ahead_s = None if seconds is None else seconds - int(time.time())
     if as_json:
-        print_json(
-            {"time": moment and moment.isoformat(), "unix_time": seconds, "ahead_s": ahead_s}
-        )
+        print_json({"time": seconds, "time_utc": moment and moment.isoformat(), "ahead_s": ahead_s})
     elif moment is None:
         print("The clock is unset, so entries have no time. Set it with --set now.")
     else:

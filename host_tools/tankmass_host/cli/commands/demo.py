@@ -32,6 +32,12 @@ def demo(
 
     In a terminal it also serves the panel. Nothing is kept afterwards.
     """
+    live = sys.stdout.isatty() and not as_json
+    if listen and not live:
+        raise typer.BadParameter(
+            "the demo has a panel only in a terminal and without --json: use sim and panel",
+            param_hint="--listen",
+        )
     stop = stop_request()
     micropython_command()
     from rich.console import Console, Group
@@ -43,7 +49,6 @@ def demo(
     from tankmass_host.site.compiled import compile_site
     from tankmass_host.site.example import write_example
 
-    live = sys.stdout.isatty() and not as_json
     left = cycles or (sys.maxsize if live else _CYCLES_WITHOUT_TERMINAL)
     console = Console()
     with tempfile.TemporaryDirectory() as folder:
