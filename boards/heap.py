@@ -4,7 +4,7 @@ import gc
 
 # MicroPython fills the heap from the bottom and never moves an object. If garbage never reaches the
 # top then nothing lasting settles there, and a file, a page or a record always finds a whole block.
-_WHOLE_TOP_BYTES = 10_000
+_WHOLE_TOP_BYTES = 13_000
 _LEAST_GARBAGE_BYTES = 2048
 
 

@@ -7,7 +7,9 @@ import textwrap
 
 import pytest
 
+from support import needs
 from tankmass_host.toolchain.compiler import compile_sources
+from tankmass_host.toolchain.linker.foreign import FOREIGN_ATTRIBUTES
 from tankmass_host.toolchain.linker.link import link
 
 MAIN = "from shop.app import result; print(repr(result()))"
@@ -452,3 +454,19 @@ def test_linking_gives_the_same_code_every_time():
     ]
     first, second = (run.communicate()[0] for run in runs)
     assert first == second != b""
+
+
+def test_every_attribute_of_micropythons_own_objects_is_known_to_be_foreign():
+    script = """
+import array, collections, framebuf, hashlib, io, select
+for kind in (
+    str, bytes, bytearray, memoryview, int, list, tuple, dict, set, array.array, collections.deque,
+    hashlib.sha256, type(select.poll()), type(open("/dev/null")), type(i for i in ()),
+    framebuf.FrameBuffer,
+):
+    print(*dir(kind))
+"""
+    run = subprocess.run([*needs.micropython(), "-c", script], capture_output=True, check=True)
+    names = {name for name in run.stdout.decode().split() if not name.startswith("__")}
+    assert len(names) > 80
+    assert names - FOREIGN_ATTRIBUTES == set()
