@@ -6,7 +6,7 @@ import time
 import machine
 from machine import Pin
 
-from boards import heap
+from boards.heap import free_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class MachineBoard:
         self._watchdog.feed()
 
     def free_heap_bytes(self) -> int:
-        return heap.free_bytes()
+        return free_bytes()
 
     def collect(self) -> None:
         gc.collect()

@@ -6,7 +6,7 @@ import select
 import sys
 import time
 
-from boards import heap
+from boards.heap import free_bytes
 from boards.unix.link import Link
 from boards.unix.screen import ScreenBus
 from tankmass.loading import seldom
@@ -103,7 +103,7 @@ class SimulatedBoard:
 
     def free_heap_bytes(self) -> int:
         gc.collect()
-        return heap.free_bytes()
+        return free_bytes()
 
     def collect(self) -> None:
         pass  # a PC collects too fast for any request to notice

@@ -85,7 +85,7 @@ class Bench:
     @staticmethod
     def forget_modules():
         for name in list(sys.modules):
-            if name.startswith(("boards.common", "boards.pico", "boards.esp32")):
+            if name.startswith(("boards.common", "boards.heap", "boards.pico", "boards.esp32")):
                 del sys.modules[name]
 
 

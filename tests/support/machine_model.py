@@ -142,7 +142,12 @@ class Chip:
                 ticks_diff=lambda a, b: (a - b + TICKS // 2) % TICKS - TICKS // 2,
                 time=lambda: self.epoch_s + int(self.now_us - self._began_us) // 1_000_000,
             ),
-            "gc": _module("gc", collect=lambda: self.work(20_000), mem_free=lambda: 100_000),
+            "gc": _module(
+                "gc",
+                collect=lambda: self.work(20_000),
+                mem_free=lambda: 100_000,
+                threshold=lambda _: None,
+            ),
             "os": _module("os", uname=lambda: types.SimpleNamespace(machine=name)),
         }
 

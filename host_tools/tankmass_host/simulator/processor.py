@@ -31,6 +31,10 @@ def board_heap_bytes(site: CompiledSite) -> int:
     most_bytes = _CORE_BYTES + _MODULE_BYTES * len(site.modules) + 2 * len(site.stored({}))
     if most_bytes <= BOARD_HEAP_BYTES:
         return BOARD_HEAP_BYTES
+    return whole_heap_bytes(site)
+
+
+def whole_heap_bytes(site: CompiledSite) -> int:
     return _WHOLE_HEAP_BYTES[site.site.device.board]
 
 

@@ -16,7 +16,12 @@ from tankmass_host.simulator import flash_image
 from tankmass_host.simulator.flashed import carry_over, flashed_site
 from tankmass_host.simulator.hardware import Hardware
 from tankmass_host.simulator.plant import Plant
-from tankmass_host.simulator.processor import Processor, board_heap_bytes, pc_installation
+from tankmass_host.simulator.processor import (
+    Processor,
+    board_heap_bytes,
+    pc_installation,
+    whole_heap_bytes,
+)
 from tankmass_host.site import readout
 from tankmass_host.site.compiled import CompiledSite
 
@@ -135,7 +140,8 @@ class Simulator:
             _drain(port)  # a board that is off hears nothing
         self._processor = Processor(
             self._image,
-            board_heap_bytes(self._site),
+            # A bare board may be given the source by mip, which the budget is not for.
+            (whole_heap_bytes if self._bare else board_heap_bytes)(self._site),
             self.repl.board_end,
             [*ports, self._notes.fileno()],
         )
