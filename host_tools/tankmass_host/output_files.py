@@ -4,7 +4,10 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from tankmass.tables.packed import MAGIC
 from tankmass_host.errors import RefusalError, explain_os_error
+
+_MADE_BY_US = (MAGIC, b"\x89PNG", b"<?xml", b"<!DOCTYPE html")
 
 
 def write_outputs(
@@ -46,5 +49,8 @@ def _check_place(path: Path) -> None:
 
 
 def _would_lose(path: Path, content: bytes) -> bool:
-    size = path.stat().st_size
-    return size > 0 and (size != len(content) or path.read_bytes() != content)
+    """A packed table, a plot or a form is made again and again; a sheet may be an original."""
+    with path.open("rb") as file:
+        old = file.read(len(content) + 1)
+    is_remade = any(old.startswith(start) and content.startswith(start) for start in _MADE_BY_US)
+    return not is_remade and old not in (b"", content)

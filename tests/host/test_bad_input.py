@@ -137,6 +137,8 @@ def test_force_replaces_an_output_but_never_the_input_or_a_pipe():
 def test_an_output_needs_no_force_where_nothing_is_lost():
     words = ["table", "pack", "table.csv", "-o", bad_file("empty", "a.tmt")]
     assert [call(words).exit_code for _ in range(2)] == [0, 0]
+    assert call([*words, "--correct", "1500=150001"]).exit_code == 0
+    assert call(["table", "volume", words[-1], "1500"]).out == "150001 L\n"
 
 
 def numeric_options(line):

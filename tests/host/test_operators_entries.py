@@ -74,7 +74,10 @@ def test_it_follows_a_tank_that_is_moved_and_renamed(depot):
     assert depot.with_tanks(2, 1) == ENTERED
     assert depot.with_tanks(1, 2, renamed=[('"RVS-', '"Tank ')]) == {"Tank 1": 851, "Tank 2": 872}
     assert depot.with_tanks(2, 1, renamed=[('"RVS-', '"T')]) == {"T1": 851, "T2": 872}
-    assert [tank["transfer"] for tank in client(depot.rig).read_tanks()] == [None, "receipt"]
+    assert [tank["transfer_direction"] for tank in client(depot.rig).read_tanks()] == [
+        None,
+        "receipt",
+    ]
 
 
 def test_it_goes_with_a_tank_that_is_removed(depot):

@@ -32,7 +32,7 @@ class Operator:
             expect(device.read_entries(number)["density_kg_m3"] == density, "a density was lost")
         for number, direction in self._announced.items():
             tank = device.read_tank(number)
-            found = tank["transfer"] if tank["transfer_announced"] else None
+            found = tank["transfer_direction"] if tank["transfer_announced"] else None
             expect(found == direction, f"tank {number} has transfer {found}, and not {direction}")
 
     def check_journal(self):

@@ -46,7 +46,9 @@ def remarks(tanks: Sequence[Tank]) -> Text:
         words = [*tank["flags"], *tank["conditions"]]
         words += [f"{alarm} alarm" for alarm in tank["alarms"] or ()]
         words += (
-            [f"{tank['transfer']} {tank['transfer_number']} is open"] if tank["transfer"] else []
+            [f"{tank['transfer_direction']} {tank['transfer_number']} is open"]
+            if tank["transfer_direction"]
+            else []
         )
         if words:
             lines.append(f"{_title(tank)}: {', '.join(words)}")

@@ -25,7 +25,9 @@ def tank_values(order: str, data: bytes) -> Values:
         values[name] = None if values[name] is None else set_bits(alarms, values[name])
     state = values.pop("transfer_state") or layout.NO_TRANSFER
     announced = state in _TRANSFERS
-    values["transfer"] = _TRANSFERS.get(state if announced else state - layout.UNANNOUNCED)
+    values["transfer_direction"] = _TRANSFERS.get(
+        state if announced else state - layout.UNANNOUNCED
+    )
     values["transfer_announced"] = announced if state else None
     if len(counts) > layout.TABLE_CHECKSUM_AT // 2:
         temps = counts[layout.THERMOMETERS_AT // 2 :][: layout.THERMOMETERS]

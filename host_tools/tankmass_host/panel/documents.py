@@ -16,7 +16,7 @@ _OTHERS = (
     "conditions",
     "alarms",
     "unacknowledged",
-    "transfer",
+    "transfer_direction",
     "transfer_number",
     "transfer_announced",
 )

@@ -83,7 +83,10 @@ class Operations:
             with self._recorded(tank.device, tank, "open_transfer", details, note) as action:
                 _insist(lambda: station.device.open_transfer(tank.number, direction))
                 values = _read(station, tank)
-                if (values["transfer"], values["transfer_announced"]) != (direction, True):
+                if (values["transfer_direction"], values["transfer_announced"]) != (
+                    direction,
+                    True,
+                ):
                     raise NoAnswerError
                 self._link(action, tank, values["transfer_number"])
             return action
@@ -98,7 +101,7 @@ class Operations:
                     "операция {number} уже завершена",
                     number=transfer,
                 )
-            details = {"direction": values["transfer"]}
+            details = {"direction": values["transfer_direction"]}
             with self._recorded(tank.device, tank, "close_transfer", details, note) as action:
                 self._link(action, tank, transfer)
                 _insist(lambda: station.device.close_transfer(tank.number))

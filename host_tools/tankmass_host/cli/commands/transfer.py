@@ -33,7 +33,7 @@ def open_transfer(
         before = device.read_tank(tank, brief=True)
         if before["transfer_announced"]:
             raise RefusalError(
-                f"{before['transfer']} {before['transfer_number']} is open: close it first"
+                f"{before['transfer_direction']} {before['transfer_number']} is open: close it first"
             )
         _require_mass(before, anyway)
         device.open_transfer(tank, direction)
