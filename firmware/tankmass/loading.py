@@ -21,7 +21,7 @@ def load(module: str) -> "Any":  # noqa: ANN401
 def seldom(function: "Function") -> "Function":
     """The linker moves this function, with all that only such functions call, to a page in flash.
 
-    Each call then takes some 10 ms more on a board.
+    Each call then takes some 15 ms more on a board.
     """
     return function
 
