@@ -9,7 +9,8 @@ import io
 
 _BUILT_IN = (str, bytes, bytearray, memoryview, int, float, list, dict, set, OSError)
 _LISTED = {
-    "generators, hashes and polls": "send throw pend_throw digest register unregister modify poll ipoll",
+    "generators and hashes": "send throw pend_throw digest",
+    "poll": "register unregister modify poll ipoll",
     "sys": "buffer machine",
     "time": "ticks_ms ticks_us ticks_add ticks_diff sleep_ms sleep_us",
     "Pin, Timer, WDT and RTC": "init deinit value on off irq feed memory datetime",
