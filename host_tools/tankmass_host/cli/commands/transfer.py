@@ -32,9 +32,8 @@ def open_transfer(
     with bus.connected(port) as device:
         before = device.read_tank(tank, brief=True)
         if before["transfer_announced"]:
-            raise RefusalError(
-                f"{before['transfer_direction']} {before['transfer_number']} is open: close it first"
-            )
+            which = f"{before['transfer_direction']} {before['transfer_number']}"
+            raise RefusalError(f"{which} is open: close it first")
         _require_mass(before, anyway)
         device.open_transfer(tank, direction)
         after = device.read_tank(tank, brief=True)
