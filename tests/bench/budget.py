@@ -36,7 +36,7 @@ def longest_us(steps):
     return max(sorted(times)[len(times) * 98 // 100 - 1] for times in by_task.values())
 
 
-def measure(duration_s=30):
+def measure(duration_s=20):
     steps = record_steps(duration_s)
     working = [step for step in steps if not step.wrote]
     figures = {
