@@ -13,6 +13,7 @@ $(READY): pyproject.toml constraints.txt
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check \
 		--constraint constraints.txt --editable '.[dev]' >&2
 	@$(BIN)/python -m compileall -q firmware host_tools >&2
+	@$(BIN)/python -m tankmass_host.simulator.warm_up
 	@touch $@
 
 run: $(READY)

@@ -25,7 +25,6 @@ class Installed:
         self._bin = folder / "venv/bin"
         self._environment = {
             **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
-            "XDG_CACHE_HOME": str(folder / "cache"),
             "XDG_DATA_HOME": str(folder / "data"),
         }
         subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)

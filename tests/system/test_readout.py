@@ -118,7 +118,7 @@ def test_sim_prints_the_screen_and_turns_its_pages(tmp_path, read_text, monkeypa
 def test_sim_starts_without_the_driver(tmp_path, monkeypatch):
     (tmp_path / "unearth.py").write_text("raise SystemExit('no network')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("TANKMASS_CACHE", str(tmp_path / "cache"))
     with sim(example_site(tmp_path / "site")) as running, running.device() as device:
         assert "no screen" in running.process.stderr.readline()
         assert tank_when(device, 1)["gross_kg"] > 0

@@ -2,8 +2,11 @@
 
 import hashlib
 import json
+import os
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from pathlib import Path
 
 from platformdirs import user_cache_path
 
@@ -13,10 +16,19 @@ from tankmass_host.output_files import write_whole
 _MOST_KEPT = 64
 
 
+def cache_folder() -> Path:
+    """A virtual environment keeps its own, which so comes and goes with it."""
+    if chosen := os.environ.get("TANKMASS_CACHE"):
+        return Path(chosen)
+    if sys.prefix != sys.base_prefix and os.access(sys.prefix, os.W_OK):
+        return Path(sys.prefix, "var/cache/tankmass")
+    return user_cache_path("tankmass")
+
+
 def cached(inputs: Iterable[bytes], make: Callable[[], dict[str, str]]) -> dict[str, str]:
     """A cache that is damaged or can't be written costs only time."""
     key = hashlib.sha256(b"".join(hashlib.sha256(each).digest() for each in inputs)).hexdigest()
-    path = user_cache_path("tankmass") / "linked" / key
+    path = cache_folder() / "linked" / key
     with suppress(OSError):
         digest, _, content = path.read_bytes().partition(b"\n")
         if digest == _digest(content):

@@ -1,0 +1,27 @@
+"""`make setup` runs this, so that the first `sim` has nothing to link or to download."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.simulator.processor import pc_installation
+from tankmass_host.site.compiled import compile_site
+from tankmass_host.site.example import write_example
+
+
+def warm_up() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        site = write_example(Path(folder))[0]
+        pc_installation(compile_site(site))
+        # Of all products only LPG needs other code than the example's.
+        text = site.read_text(encoding="utf-8")
+        site.write_text(text.replace('"refined"', '"lpg"').replace("845.3", "540"), "utf-8")
+        pc_installation(compile_site(site))
+
+
+if __name__ == "__main__":
+    try:
+        warm_up()
+    except RefusalError as error:
+        print(f"tankmass: warning: {error}", file=sys.stderr)
