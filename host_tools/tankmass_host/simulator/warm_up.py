@@ -1,5 +1,6 @@
 """`make setup` runs this, so that the first `sim` has nothing to link or to download."""
 
+import gc
 import sys
 import tempfile
 from pathlib import Path
@@ -21,6 +22,7 @@ def warm_up() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # linking makes millions of objects, and few cycles
     try:
         warm_up()
     except RefusalError as error:
