@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := .venv/stubs
 
-.PHONY: setup run test test-install check bench soak package.json
+.PHONY: setup run test test-long check bench soak package.json
 
 setup: $(READY)
 
@@ -22,8 +22,8 @@ run: $(READY)
 test: $(READY)
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
-test-install: $(READY)
-	$(BIN)/pytest --numprocesses 2 tests/install/test_install.py
+test-long: $(READY)
+	$(BIN)/pytest --numprocesses 3 -m long
 
 bench: $(READY)
 	@PYTHONPATH=tests $(BIN)/python -m bench

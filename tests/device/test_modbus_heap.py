@@ -49,7 +49,7 @@ def sent_with_the_heap_locked(pieces, echo=False):
     return port.sent_bytes
 
 
-@unittest.skipUnless(sys.implementation.name == "micropython", "only it can lock its heap")
+@unittest.skipUnless(sys.implementation.name == "micropython", "only MicroPython can lock its heap")
 class NothingIsAllocated(unittest.TestCase):
     def test_for_reads(self):
         self.assertEqual(sent_with_the_heap_locked([READ, framed("01 03 03 E8 00 7D")]), 264)

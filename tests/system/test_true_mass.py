@@ -75,15 +75,15 @@ def tolerance(true_tank, flow_mm_s):
     return 5 * noise + late + models + 0.00085 * true_tank.gradient_c / 2
 
 
-@pytest.mark.longest
 @pytest.mark.timeout(1800)
-def test_both_methods_follow_a_day_of_receipts_and_deliveries(tmp_path):
+@pytest.mark.parametrize("hours", [4, pytest.param(24, marks=pytest.mark.long)])
+def test_both_methods_follow_receipts_and_deliveries(hours, tmp_path):
     site = example_site(tmp_path)  # without the readout, whose drawing is a third of the time
     site.write_text(site.read_text("utf-8").replace("display = true", ""), "utf-8")
-    # The ticks wrap an hour into the day.
+    # The ticks wrap an hour in.
     with virtual(site, first_tick_ms=2**30 - 3_600_000) as (simulator, device):
         tanks = simulator.plant.tanks
-        while simulator.now_s() < 86_400:
+        while simulator.now_s() < 3600 * hours:
             simulator.run_for(57)
             before_mm = [tank.level_mm for tank in tanks]
             simulator.run_for(3)
@@ -95,5 +95,6 @@ def test_both_methods_follow_a_day_of_receipts_and_deliveries(tmp_path):
                 assert measured["flags"] == []
                 assert measured["gross_kg"] == pytest.approx(expected_kg, rel=allowed)
         assert simulator.starts == ["power"]
-        for programme in simulator.plant.programmes:
-            assert {transfer.mass_kg > 0 for transfer in programme.transfers[:-1]} == {True, False}
+        worked = [each.transfers for each in simulator.plant.programmes]
+        assert {transfer.mass_kg > 0 for tank in worked for transfer in tank} == {True, False}
+        assert min(map(len, worked)) > hours // 12

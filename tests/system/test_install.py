@@ -1,7 +1,4 @@
-"""The package, installed as users install it, in a clean environment away from the checkout.
-
-`make test-install` runs these. They download every dependency, so `make test` leaves them out.
-"""
+"""The package, installed as users install it, in a clean environment away from the checkout."""
 
 import json
 import os
@@ -16,7 +13,7 @@ from support import needs
 from support.simulator import wait_for
 from support.sites import edit_site
 
-pytestmark = pytest.mark.timeout(1800)
+pytestmark = [pytest.mark.long, pytest.mark.timeout(1800)]
 
 
 class Installed:
