@@ -1,13 +1,15 @@
 """Writing users' files so that a failure loses nothing."""
 
+import io
 import os
-from collections.abc import Mapping
+import shutil
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
-from tankmass.tables.packed import MAGIC
+from tankmass.tables.packed import PackedTable, TableError
 from tankmass_host.errors import RefusalError, explain_os_error
-
-_MADE_BY_US = (MAGIC, b"\x89PNG", b"<?xml", b"<!DOCTYPE html")
 
 
 def write_outputs(
@@ -27,12 +29,15 @@ def write_outputs(
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Replace `path` in one step."""
+    """Replace `path` in one step. A link stays a link, and a private file stays private."""
     _check_place(path)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
         partial.write_bytes(content)
-        partial.replace(path)
+        with suppress(OSError):  # it is new, or its file system has no modes
+            shutil.copymode(target, partial)
+        partial.replace(target)
     except OSError as error:
         if os.path.exists(partial):
             partial.unlink()
@@ -49,8 +54,16 @@ def _check_place(path: Path) -> None:
 
 
 def _would_lose(path: Path, content: bytes) -> bool:
-    """A packed table, a plot or a form is made again and again; a sheet may be an original."""
+    """Only tankmass writes a packed table. Any other file may be the user's own, or edited."""
+    if _is_packed_table(lambda: io.BytesIO(content)) and _is_packed_table(lambda: path.open("rb")):
+        return False
     with path.open("rb") as file:
-        old = file.read(len(content) + 1)
-    is_remade = any(old.startswith(start) and content.startswith(start) for start in _MADE_BY_US)
-    return not is_remade and old not in (b"", content)
+        return file.read(len(content) + 1) not in (b"", content)
+
+
+def _is_packed_table(open_file: Callable[[], BinaryIO]) -> bool:
+    try:
+        PackedTable(open_file)
+    except TableError:
+        return False
+    return True

@@ -141,6 +141,42 @@ def test_an_output_needs_no_force_where_nothing_is_lost():
     assert call(["table", "volume", words[-1], "1500"]).out == "150001 L\n"
 
 
+@pytest.mark.parametrize(
+    ("words", "places"),
+    [*marked(">"), pytest.param(["table", "plot", "table.csv", "-o", "plot.png"], [4], id="png")],
+)
+def test_a_file_that_only_begins_as_ours_does_is_kept(words, places):
+    assert call(words).exit_code == 0
+    for at in places:
+        path = Path(words[at])
+        made = path.read_bytes()
+        for own in (made[:50], made + b"<!-- signed -->"):
+            path.write_bytes(own)
+            assert f"{path} exists already" in refusal(words)
+        path.write_bytes(made)
+
+
+@pytest.mark.parametrize("name", ["plot.png", "plot.svg", "plot.pdf"])
+def test_the_same_plot_is_drawn_again_without_force(name, monkeypatch):
+    for moment in ("0", "86400"):
+        monkeypatch.setenv("SOURCE_DATE_EPOCH", moment)
+        assert call(["table", "plot", "table.csv", "-o", name]).exit_code == 0
+
+
+def test_a_replaced_file_keeps_its_link_and_its_permissions():
+    real = Path(bad_file("empty", "a.csv"))
+    real.chmod(0o600)
+    Path("link.csv").symlink_to(real)
+    assert call(["registers", "-o", "link.csv"]).exit_code == 0
+    assert "tank1_gross_kg" in real.read_text(encoding="utf-8")
+    assert real.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_file_of_one_byte_is_not_made_a_database():
+    Path("one").write_text("1")
+    assert "not a database" in refusal(["operator", "add", "Petrova", "--database", "one"])
+
+
 def numeric_options(line):
     command = command_of(line)
     for each in command.params:

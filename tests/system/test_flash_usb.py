@@ -161,9 +161,20 @@ def test_a_busy_port_and_a_missing_one_are_named(site):
 
 
 def test_another_program_on_the_board_is_kept(site):
-    with bench(site, bare=True, prepare=lambda v: flash_image.write(v, "/main.py", b"#")) as board:
-        assert "main.py.old" in board.flash(site).notes[0]
-        assert board.files()["/main.py.old"] == b"#"
+    older, loader = b"# older", b"# to be replaced by tankmass"
+    others = dict.fromkeys(
+        ("/tables/a.csv", "/sources/a.py", "/code/a.py", "/lib/boards/a.py"), b"1"
+    )
+    others["/main.py.old"] = older
+
+    def put_in(volume):
+        for path, content in (others | {"/main.py": loader}).items():
+            flash_image.write(volume, path, content)
+
+    with bench(site, bare=True, prepare=put_in) as board:
+        assert "kept as /main.py.old1" in board.flash(site).notes[0]
+        assert board.measuring()["device"]["flags"] == []
+        assert board.files().items() >= (others | {"/main.py.old1": loader}).items()
 
 
 def test_the_simulator_supplies_the_instruments_of_the_flashed_site(site):

@@ -1,15 +1,17 @@
 """What must be done to a device's files, so that they become an installation's."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from tankmass.storage import layout
-from tankmass.storage.fingerprint import fingerprint
+from tankmass.storage.fingerprint import FINGERPRINT_BYTES, fingerprint
 from tankmass_host.flash.installation import Installation
 
-# Where `mpremote mip` puts the firmware. A release replaces it.
-MIP_FOLDERS = ("/lib/tankmass", "/lib/boards")
+# Where `mpremote mip` puts the firmware. A release replaces it. The last tells whose they are.
+MIP_FOLDERS = ("/lib/boards", "/lib/tankmass")
+_CHECKSUM = re.compile(f"[0-9a-f]{{{2 * FINGERPRINT_BYTES}}}")
 _POINTER_BYTES = 8  # that littlefs keeps in a block, on average
 _INLINE_SHARE = 8  # a file under this share of a block lives in its folder's blocks
 
@@ -46,7 +48,7 @@ def make_plan(
     absent = [path for path in missing if layout.STAGING + path not in staged]
 
     folder = layout.code_path(installation.code_checksum)
-    old_releases = {layout.code_path(name) for name in releases}
+    old_releases = {layout.code_path(name) for name in releases if _CHECKSUM.fullmatch(name)}
     moves = [(layout.STAGING + path, path) for path in missing]
     if folder not in old_releases:  # the loader must never meet a part of a release
         moves = [(layout.STAGING + folder, folder)] + [
@@ -55,9 +57,11 @@ def make_plan(
     strays = [
         path
         for path in found
-        if path not in wanted and _under(path, folder, layout.TABLES, layout.SOURCES)
+        if path not in wanted and (_under(path, folder) or _is_table_or_source(path))
     ]
     mip_folders = [each for each in MIP_FOLDERS if any(_under(path, each) for path in found)]
+    if MIP_FOLDERS[-1] not in mip_folders:
+        mip_folders = []
     return Plan(
         stale,
         {layout.STAGING + p: holders[checksums[p]] for p in absent if checksums[p] in holders},
@@ -79,6 +83,12 @@ def flash_bytes(sizes: Mapping[str, int], block_bytes: int) -> int:
 def sizes_under(found: Mapping[str, Found], paths: Iterable[str]) -> dict[str, int]:
     folders = tuple(paths)
     return {path: each.size for path, each in found.items() if _under(path, *folders)}
+
+
+def _is_table_or_source(path: str) -> bool:
+    """Another program on the board may have folders of the same names."""
+    named = _CHECKSUM.findall(path)
+    return any(path in (layout.table_path(name), layout.source_path(name)) for name in named)
 
 
 def _under(path: str, *folders: str) -> bool:

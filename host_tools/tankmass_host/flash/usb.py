@@ -1,6 +1,7 @@
 """Flashing through the board's REPL: firmware, settings and tables."""
 
 import dataclasses
+import itertools
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
@@ -16,7 +17,6 @@ from tankmass_host.site.compiled import CompiledSite
 from tankmass_host.site.wiring import board_description
 from tankmass_host.toolchain.interpreter import architecture
 
-FOREIGN_LOADER = "/main.py.old"
 _SURVEYED = (layout.LOADER, layout.SITE, layout.CODE, layout.TABLES, layout.SOURCES, layout.STAGING)
 _FILES_A_CALL = 16
 _MPY_VERSION_BITS = 0x3FF  # of `_mpy`: the format's version and sub-version
@@ -40,13 +40,13 @@ def flash(
     outcome.changed = bool(plan.moves or plan.unnamed)
     outcome.sent = [path.removeprefix(layout.STAGING) for path in plan.sends]
     outcome.sent_bytes = sum(map(len, plan.sends.values()))
-    keeps_loader = _has_foreign_loader(repl, found)
-    if keeps_loader:
-        outcome.notes.append(f"the board's own {layout.LOADER} is kept as {FOREIGN_LOADER}")
+    kept_as = _place_for_own_loader(repl, found, plan)
+    if kept_as:
+        outcome.notes.append(f"the board's own {layout.LOADER} is kept as {kept_as}")
     if not dry_run:
         _stage(repl, plan, progress)
-        if keeps_loader:
-            repl.call("move", layout.LOADER, FOREIGN_LOADER)
+        if kept_as:
+            repl.call("copy", layout.LOADER, kept_as)
         _switch(repl, plan)
     return outcome
 
@@ -138,10 +138,13 @@ def _require_room(
         )
 
 
-def _has_foreign_loader(repl: Repl, found: dict[str, Found]) -> bool:
-    if layout.LOADER not in found or layout.SITE in found:
-        return False
-    return b"tankmass" not in (repl.read(layout.LOADER) or b"")
+def _place_for_own_loader(repl: Repl, found: dict[str, Found], plan: Plan) -> str | None:
+    """Where to keep a main.py that is about to be replaced: it may be the user's, or edited."""
+    if layout.LOADER not in found or layout.STAGING + layout.LOADER not in plan.expected:
+        return None
+    own = repl.read(layout.LOADER)
+    places = (f"{layout.LOADER}.old{count or ''}" for count in itertools.count())
+    return next(place for place in places if repl.read(place) in (None, own))
 
 
 def _stage(repl: Repl, plan: Plan, progress: Progress) -> None:

@@ -1,5 +1,6 @@
 """A saved journal: the device's segments one after another, exactly as it stored them."""
 
+import re
 from pathlib import Path
 
 from tankmass.storage import envelope, journal
@@ -11,6 +12,7 @@ from tankmass_host.sheets.text import read_bytes
 
 SUFFIX = ".tmj"
 MAX_BYTES = 64 * 2**20  # over 20 years of a busy tank
+_HEADING = re.compile(rf"^tankmass {journal.KIND} \d+ \w+$".encode(), re.MULTILINE)
 
 
 def read_archive(path: Path) -> bytes:
@@ -20,7 +22,7 @@ def read_archive(path: Path) -> bytes:
         data = data.decode("utf-16", errors="replace").encode()
     data = data.removeprefix(b"\xef\xbb\xbf")
     data = b"".join(line.strip() + b"\n" for line in data.splitlines() if line.strip())
-    if f"tankmass {journal.KIND} ".encode() not in data and not _verified(path, data).entries:
+    if not _HEADING.search(data) and not _verified(path, data).entries:
         raise RefusalError(f"{path} is not a saved journal: `tankmass journal --save` writes one")
     return data
 

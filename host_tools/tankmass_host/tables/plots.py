@@ -4,6 +4,7 @@ import io
 import warnings
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -12,7 +13,12 @@ from tankmass_host.tables.compare import Comparison
 from tankmass_host.tables.load import ExaminedTable
 from tankmass_host.tables.problems import Problem, plain
 
-_FORMATS = ("png", "svg", "pdf")
+# With no date in it, the same plot is the same file, which needs no --force to be drawn again.
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 _LINE = "#1f5f8b"
 _MARKS = ((True, "#c62828", "X", "error"), (False, "#e08a00", "o", "warning"))
 _LABELLED = 12
@@ -89,10 +95,10 @@ def _label(panel: Axes, problems: list[Problem]) -> None:
 
 def _saved(figure: Figure, suffix: str) -> bytes:
     kind = suffix.lower().lstrip(".")
-    if kind not in _FORMATS:
+    if kind not in _METADATA:
         raise RefusalError(f"can't draw a {suffix!r} file: end the name in .png, .svg or .pdf")
     picture = io.BytesIO()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "tankmass"}):
         warnings.filterwarnings("ignore", "Glyph")  # of a file's name, that the font lacks
-        figure.savefig(picture, format=kind, dpi=120)
+        figure.savefig(picture, format=kind, dpi=120, metadata=_METADATA[kind])
     return picture.getvalue()

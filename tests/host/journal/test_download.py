@@ -140,3 +140,11 @@ def test_an_archive_grows_past_what_the_device_keeps(rig, tmp_path):
     with pytest.raises(RefusalError, match="ends at entry 233"):
         archive.save(path, download_all(device))
     assert path.read_bytes() == kept
+
+
+def test_notes_that_speak_of_a_journal_are_not_extended_as_one(rig, tmp_path):
+    path, notes = tmp_path / "notes.tmj", b"  Each Monday:\n\ntankmass journal COM3 --save a.tmj\n"
+    path.write_bytes(notes)
+    with pytest.raises(RefusalError, match="not a saved journal"):
+        archive.save(path, download_all(client(rig)))
+    assert path.read_bytes() == notes

@@ -32,6 +32,8 @@ class Database:
             raise RefusalError(f"{path} is a folder: name the database's file")
         if not create and not (path.exists() and path.stat().st_size):
             raise RefusalError(f"there is no database at {path}: name it with --database")
+        if path.is_file() and path.stat().st_size == 1:  # SQLite takes it for empty
+            raise RefusalError(f"{path} is not a database: name another file")
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(mode=0o600)  # it holds the passwords' hashes
