@@ -12,12 +12,12 @@ from tankmass.inventory.observation import Observation
 from tankmass_host.calculations import typed
 from tankmass_host.calculations.corrections import Chosen, Product, Standard
 from tankmass_host.calculations.density import Conversion
-from tankmass_host.calculations.measuring import Measuring
 from tankmass_host.calculations.tank import TypedTank
 from tankmass_host.device.line import LineSettings
 from tankmass_host.errors import RefusalError
 from tankmass_host.settings.reading import validated
 from tankmass_host.settings.section import Section
+from tankmass_host.site.sources import MeasuringSection
 from tankmass_host.site.table_source import TableSource
 from tankmass_host.tables.pack import unpack_rows
 
@@ -87,7 +87,7 @@ def mass(
         observation.pressure_millipa = typed.pressure_millipa(pressure_pa, "pressure_pa")
         above = typed.pressure_millipa(vapour_pressure_pa, "vapour_pressure_pa")
         observation.vapour_pressure_millipa = above
-    measuring = validated(keys, Measuring, "mass")
+    measuring = validated(keys, MeasuringSection, "mass")
     return TypedTank(measuring, table._loaded.table, observation).result().values
 
 

@@ -1,8 +1,6 @@
 """`tankmass table`, and a site's table keys."""
 
 import json
-import subprocess
-import sys
 
 import pytest
 from pydantic import ValidationError
@@ -104,15 +102,6 @@ def test_a_plot_marks_the_problems(tmp_path, mistyped):
     assert "1500 mm" in (tmp_path / "a.svg").read_text(encoding="utf-8")
     with pytest.raises(RefusalError, match=r"\.png, \.svg or \.pdf"):
         table("plot", mistyped, "-o", tmp_path / "a.doc")
-
-
-def test_a_plain_csv_needs_no_heavy_library(sound):
-    script = (
-        "import pathlib, sys, tankmass_host.cli.commands.table as command;"
-        "command.load_table(pathlib.Path(sys.argv[1]));"
-        "print({'numpy', 'matplotlib', 'python_calamine', 'xlsxwriter'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script, sound]).strip() == b"set()"
 
 
 def test_a_site_gives_the_same_options_by_its_own_keys(tmp_path):

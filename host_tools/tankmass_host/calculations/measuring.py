@@ -1,8 +1,6 @@
 """The keys of a `[[tank]]` that say how its mass is measured."""
 
-from typing import Annotated, Any, Literal, Self
-
-from pydantic import Field, model_validator
+from typing import Annotated, Any, Literal
 
 from tankmass.inventory import conditions
 from tankmass.inventory.method import OPTIONAL_MODULES
@@ -19,25 +17,25 @@ from tankmass_host.calculations.procedures import (
     Wall,
 )
 from tankmass_host.errors import RefusalError
-from tankmass_host.settings.section import Section, fixed
+from tankmass_host.settings.keys import Keys, Range, fixed
 
-Height = Annotated[float, Field(ge=0, le=100_000)]
-ErrorLimit = Annotated[float, Field(ge=0, le=100)]
-Allowed = Annotated[float, Field(gt=0, le=100)]
+Height = Annotated[float, Range(ge=0, le=100_000)]
+ErrorLimit = Annotated[float, Range(ge=0, le=100)]
+Allowed = Annotated[float, Range(gt=0, le=100)]
 
 
-class Density(Section):
+class Density(Keys):
     """The laboratory's result. `hydrometer` marks a glass one's reading by its graduation, °C."""
 
-    kg_m3: Annotated[float, Field(gt=0, le=100_000)]
-    at_c: Annotated[float, Field(ge=-273, le=1000)]
+    kg_m3: Annotated[float, Range(gt=0, le=100_000)]
+    at_c: Annotated[float, Range(ge=-273, le=1000)]
     hydrometer: Literal[15, 20] | None = None
 
 
-class Ballast(Section):
-    water_pct: Annotated[float, Field(ge=0, le=90)] = 0
-    solids_pct: Annotated[float, Field(ge=0, le=5)] = 0
-    salts_mg_l: Annotated[float, Field(ge=0, le=10_000)] = 0
+class Ballast(Keys):
+    water_pct: Annotated[float, Range(ge=0, le=90)] = 0
+    solids_pct: Annotated[float, Range(ge=0, le=5)] = 0
+    salts_mg_l: Annotated[float, Range(ge=0, le=10_000)] = 0
 
     def entries(self) -> dict[str, int]:
         return {
@@ -47,38 +45,34 @@ class Ballast(Section):
         }
 
 
-class Roof(Section):
-    mass_kg: Annotated[float, Field(gt=0, le=5_000_000)]
+class Roof(Keys):
+    mass_kg: Annotated[float, Range(gt=0, le=5_000_000)]
     # The density for which the table deducts the roof. Left out if the table ignores it.
-    table_density_kg_m3: Annotated[float, Field(ge=300, le=1300)] | None = None
+    table_density_kg_m3: Annotated[float, Range(ge=300, le=1300)] | None = None
     landed_mm: Height
     afloat_mm: Height
 
-    @model_validator(mode="after")
-    def _check_zone(self) -> Self:
+    def check(self) -> None:
         if fixed(self.afloat_mm, 3) <= fixed(self.landed_mm, 3):
             raise ValueError("the roof's afloat_mm must be above its landed_mm")
-        return self
 
 
-class Gas(Section):
+class Gas(Keys):
     """The hybrid method's gas terms."""
 
-    air_kg_m3: Annotated[float, Field(ge=0, le=2)] = 1.2  # 0 for absolute transducers
-    vapour_kg_m3: Annotated[float, Field(ge=0, le=200)] = 1.2
+    air_kg_m3: Annotated[float, Range(ge=0, le=2)] = 1.2  # 0 for absolute transducers
+    vapour_kg_m3: Annotated[float, Range(ge=0, le=200)] = 1.2
     span_mm: Height | None = None  # from the transducer up to the upper one, or to the vent
 
-    @model_validator(mode="after")
-    def _check_span(self) -> Self:
+    def check(self) -> None:
         if self.span_mm is None and self.vapour_kg_m3 != self.air_kg_m3:
             raise ValueError(
                 "vapour and air differ in density, so give span_mm: the height from the "
                 "transducer to the upper transducer or the vent"
             )
-        return self
 
 
-class Errors(Section):
+class Errors(Keys):
     """Limits of error. The defaults are the VEKTOR method's instruments."""
 
     table_pct: ErrorLimit = 0.2
@@ -88,7 +82,7 @@ class Errors(Section):
     density_kg_m3: ErrorLimit = 0.5
     density_temp_c: ErrorLimit = 0.2
     pressure_pct: ErrorLimit = 0.075  # of the reading
-    pressure_pa: Annotated[float, Field(ge=0, le=100_000)] = 0  # whatever the reading
+    pressure_pa: Annotated[float, Range(ge=0, le=100_000)] = 0  # whatever the reading
     sensor_mm: ErrorLimit = 1
     computing_pct: ErrorLimit = 0.015
     # The laboratory's absolute errors of the ballast's shares.
@@ -112,17 +106,17 @@ class Errors(Section):
         }
 
 
-class Limits(Section):
+class Limits(Keys):
     """The allowed errors, where they are not the procedure's."""
 
-    threshold_t: Annotated[float, Field(ge=0, le=1_000_000)] = 120
+    threshold_t: Annotated[float, Range(ge=0, le=1_000_000)] = 120
     small_gross_pct: Allowed | None = None
     small_net_pct: Allowed | None = None
     large_gross_pct: Allowed | None = None
     large_net_pct: Allowed | None = None
 
 
-class Measuring(Section):
+class Measuring(Keys):
     product: Product
     method: Literal["static", "hydrostatic", "hybrid"]
     density: Density | None = None
@@ -138,10 +132,10 @@ class Measuring(Section):
     level_by: Literal["innage", "ullage"] | None = None  # unless set, only radar is by ullage
     roof: Roof | None = None
 
-    gravity_m_s2: Annotated[float, Field(ge=9.7, le=9.9)] | None = None
-    latitude_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
-    altitude_m: Annotated[float, Field(ge=-500, le=6000)] = 0
-    sensor_mm: Annotated[float, Field(ge=-10_000, le=100_000)] | None = None
+    gravity_m_s2: Annotated[float, Range(ge=9.7, le=9.9)] | None = None
+    latitude_deg: Annotated[float, Range(ge=-90, le=90)] | None = None
+    altitude_m: Annotated[float, Range(ge=-500, le=6000)] = 0
+    sensor_mm: Annotated[float, Range(ge=-10_000, le=100_000)] | None = None
     hold_below_mm: Height = 500
     gas: Gas | None = None
 
@@ -149,27 +143,29 @@ class Measuring(Section):
     thin_layer_temp_error_c: ErrorLimit | None = None
     limits: Limits = Limits()
 
-    @model_validator(mode="after")
-    def _check_pressure(self) -> Self:
+    def check(self) -> None:
+        self._check_pressure()
+        self._check_procedure()
+        self._check_density()
+
+    def _check_pressure(self) -> None:
         if self.gas is not None and self.method != "hybrid":
             raise ValueError('only method "hybrid" has gas terms')
         if self.method == "static":
-            return self
+            return
         if (self.gravity_m_s2 is None) == (self.latitude_deg is None):
             raise ValueError(f'method "{self.method}" needs either gravity_m_s2 or latitude_deg')
         if self.sensor_mm is None:
             raise ValueError(
                 f'method "{self.method}" needs sensor_mm, the transducer\'s height above the datum'
             )
-        if self.product == "lpg" and "vapour_kg_m3" not in (self.gas or Gas()).model_fields_set:
+        if self.product == "lpg" and "vapour_kg_m3" not in vars(self.gas or Gas()):
             raise ValueError(
                 "LPG's vapour weighs on the transducer too, by per cents of the mass: use method "
                 '"static", or "hybrid" with the gas terms vapour_kg_m3 and span_mm'
             )
-        return self
 
-    @model_validator(mode="after")
-    def _check_procedure(self) -> Self:
+    def _check_procedure(self) -> None:
         if self.procedure != "gost-8.786":
             if self.grade is not None:
                 raise ValueError('a grade of fuel oil needs procedure "gost-8.786"')
@@ -180,17 +176,14 @@ class Measuring(Section):
             )
         elif self.ballast.salts_mg_l:
             raise ValueError('procedure "gost-8.786" counts no salts in the ballast')
-        return self
 
-    @model_validator(mode="after")
-    def _check_density(self) -> Self:
+    def _check_density(self) -> None:
         entries = self.site_entries()
         if self.density is not None:
             try:
                 self.chosen().identify(entries["density_mg_m3"], entries["density_at_micro_c"])
             except RefusalError as refusal:
                 raise ValueError(str(refusal)) from refusal
-        return self
 
     def chosen(self) -> Chosen:
         return Chosen(self.product, self.standard)
@@ -209,8 +202,7 @@ class Measuring(Section):
 
     def instrument_errors(self) -> Errors:
         """The site's own limits of error, and for the rest the procedure's."""
-        own = self.errors.model_dump(exclude_unset=True)
-        return Errors(**PRESCRIPTIONS[self.procedure].errors | own)
+        return Errors(**PRESCRIPTIONS[self.procedure].errors | vars(self.errors))
 
     def site_entries(self) -> dict[str, int]:
         """The keyword arguments of the core's `Entries`."""
@@ -268,7 +260,7 @@ class Measuring(Section):
             return None
         errors = self.instrument_errors()
         # A transducer at the datum is the printed (29), which has no term for its height.
-        has_height = self.sensor_mm or "sensor_mm" in self.errors.model_fields_set
+        has_height = self.sensor_mm or "sensor_mm" in vars(self.errors)
         settings: dict[str, Any] = {
             "gravity_um_s2": fixed(gravity, 6),
             "height_um": fixed(self.sensor_mm, 3),

@@ -15,7 +15,7 @@ from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Language
 
 if TYPE_CHECKING:
-    from tankmass_host.settings.section import Section
+    from tankmass_host.settings.keys import Keys
 
 ProductOption = Annotated[Product, typer.Option(help="What the liquid is.")]
 StandardOption = Annotated[
@@ -90,13 +90,13 @@ class BallastOptions:
     salts_mg_l: Annotated[float, typer.Option(help="Chloride salts in the product.")] = 0
 
 
-def assignments(texts: list[str] | None, section: "type[Section]", option: str) -> dict[str, Any]:
+def assignments(texts: list[str] | None, section: "type[Keys]", option: str) -> dict[str, Any]:
     """The values of a repeatable KEY=VALUE option, whose keys are those of a site's section."""
     values = {}
     for text in texts or []:
         key, _, number = text.partition("=")
-        if key not in section.model_fields:
-            keys = ", ".join(section.model_fields)
+        if key not in section.annotations():
+            keys = ", ".join(section.annotations())
             raise typer.BadParameter(f"{key!r} is not one of {keys}", param_hint=option)
         try:
             values[key] = float(number)
@@ -106,20 +106,18 @@ def assignments(texts: list[str] | None, section: "type[Section]", option: str) 
 
 
 @contextmanager
-def refusing_options() -> Iterator[None]:
-    """Say of an option what a site's section says of the same key."""
-    from pydantic import ValidationError
+def refusing_options(*section: str) -> Iterator[None]:
+    """Say of an option what a site says of the same key. `section` is where those keys are."""
+    from tankmass_host.settings.keys import KeyRangeError
 
     try:
         yield
-    except ValidationError as error:
-        problem = error.errors()[0]
-        if problem["type"] == "value_error":
-            raise RefusalError(str(problem["ctx"]["error"])) from error
-        place = tuple(map(str, problem["loc"]))
-        if place[0] in ("errors", "limits") or error.title == "Errors":
+    except KeyRangeError as error:
+        place = (*section, *error.place)
+        if place[0] in ("errors", "limits"):
             option = f"{'--limit' if place[0] == 'limits' else '--error'} {place[-1]}"
         else:
             option = _OPTIONS.get(place, "--" + place[-1].replace("_", "-"))
-        why = problem["msg"].removeprefix("Input ")
-        raise RefusalError(f"{option} is {problem['input']}, and {why}") from error
+        raise RefusalError(str(KeyRangeError((option,), error.value, error.allowed))) from error
+    except ValueError as error:
+        raise RefusalError(str(error)) from error

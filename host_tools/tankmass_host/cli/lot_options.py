@@ -32,7 +32,7 @@ class LotOptions:
     def errors(self) -> Errors:
         from tankmass_host.calculations import measuring
 
-        with refusing_options():
+        with refusing_options("errors"):
             section = measuring.Errors(**assignments(self.error, measuring.Errors, "--error"))
         return Errors(section.settings())
 

@@ -1,7 +1,9 @@
 """Finds the command, runs it, and turns a refusal into a message and an exit code."""
 
+import atexit
 import gc
 import importlib
+import inspect
 import io
 import os
 import pkgutil
@@ -46,19 +48,31 @@ def build_app(command: str | None = None) -> typer.Typer:
     if command in (*names, "--version"):
         names = [name for name in names if name == command]
     for name in names:
-        app.add_typer(importlib.import_module(f"{commands.__name__}.{name}").app)
+        whole: typer.Typer = importlib.import_module(f"{commands.__name__}.{name}").app
+        if command == "--help":  # the list needs none of their options
+            app.command(name, help=_help_of(whole))(lambda: None)
+        else:
+            app.add_typer(whole)
     return app
 
 
+def _help_of(app: typer.Typer) -> str | None:
+    """Of the one command, or group of commands, that a module has."""
+    if not app.registered_groups:
+        return inspect.getdoc(app.registered_commands[0].callback)
+    return app.registered_groups[0].help
+
+
 def main() -> None:
-    # Both shorten the start: importing makes no garbage, and we use no plugin of pydantic's.
+    # All save time: neither importing nor leaving needs a collection, and we use no plugins.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no ³
     try:
-        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tankmass")
+        build_app(sys.argv[1] if len(sys.argv) > 1 else "--help")(prog_name="tankmass")
     except RefusalError as error:
         sys.exit(f"tankmass: {error}")
     except OSError as error:

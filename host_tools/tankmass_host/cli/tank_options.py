@@ -164,7 +164,7 @@ class Tank:
         keys |= self._pressure_keys() if density is None else self._static_keys()
         observation = reading.observation()
         with refusing_options():
-            measuring = Measuring.model_validate(keys)
+            measuring = Measuring(**keys)
         return TypedTank(
             measuring, table, observation, linear=self.linear, portable=reading.portable
         )

@@ -3,7 +3,6 @@
 import difflib
 import re
 import tomllib
-import typing
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +10,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from tankmass_host.errors import RefusalError
+from tankmass_host.settings.keys import Keys, parts_of
+from tankmass_host.settings.section import section_of
 from tankmass_host.sheets.text import read_text
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -99,7 +100,8 @@ def _keys_at(model: type[BaseModel], place: Sequence[str | int]) -> list[str]:
 
 
 def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in typing.get_args(annotation):
-        yield from _models_in(argument)
+    for part in parts_of(annotation):
+        if isinstance(part, type) and issubclass(part, BaseModel):
+            yield part
+        elif isinstance(part, type) and issubclass(part, Keys):
+            yield section_of(part)

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from functools import reduce
 
 import pytest
 from pydantic import ValidationError
@@ -9,6 +10,7 @@ from tankmass.inventory import conditions
 from tankmass_host.bits import bit_names
 from tankmass_host.calculations.measuring import Measuring
 from tankmass_host.calculations.wording import FLAGS
+from tankmass_host.site.sources import MeasuringSection
 
 STATIC = {"product": "refined", "method": "static", "density": {"kg_m3": 845.3, "at_c": 20}}
 EVERYTHING = STATIC | {
@@ -71,7 +73,28 @@ def test_a_device_loads_only_the_modules_that_its_site_names(keys, through_other
 )
 def test_a_wrong_tank_is_refused_with_the_cause(changes, words):
     with pytest.raises(ValidationError, match=words):
-        Measuring(**STATIC | changes)
+        MeasuringSection(**STATIC | changes)
+
+
+@pytest.mark.parametrize(
+    ("place", "inside", "outside"),
+    [
+        (("latitude_deg",), (-90, 90), (-90.001, 90.001)),
+        (("ballast", "water_pct"), (0, 90), (-0.001, 90.001)),
+        (("limits", "small_net_pct"), (0.001, 100), (0, 100.001)),
+    ],
+)
+@pytest.mark.parametrize("kind", [Measuring, MeasuringSection])
+def test_options_and_a_file_have_the_same_ranges(kind, place, inside, outside):
+    def made(value):
+        for key in reversed(place):
+            value = {key: value}
+        return kind(**STATIC | value)
+
+    assert [reduce(getattr, place, made(value)) for value in inside] == list(inside)
+    for value in (*outside, float("nan")):
+        with pytest.raises(ValueError, match=".".join(place)):
+            made(value)
 
 
 def test_every_condition_has_words():

@@ -9,9 +9,9 @@ from tankmass_host.cli.output import JsonOption, print_json, quantity
 from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Language
 
-_transfer = typer.Typer(no_args_is_help=True, help="Open and close a device's transfers.")
+_transfer = typer.Typer(no_args_is_help=True)
 app = typer.Typer()
-app.add_typer(_transfer, name="transfer")
+app.add_typer(_transfer, name="transfer", help="Open and close a device's transfers.")
 
 _AnywayOption = Annotated[
     bool, typer.Option("--anyway", help="Even if the tank has no mass; the record then has none.")

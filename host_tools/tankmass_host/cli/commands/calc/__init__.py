@@ -16,10 +16,7 @@ from tankmass_host.cli.commands.calc import (
     weighing,
 )
 
-_calc = typer.Typer(
-    no_args_is_help=True,
-    help="Other methods on typed readings: transfers, meters, scales, gauging by hand.",
-)
+_calc = typer.Typer(no_args_is_help=True)
 for _module in (
     transfer,
     full_measure,
@@ -36,4 +33,8 @@ for _module in (
     _calc.add_typer(_module.app)
 
 app = typer.Typer()
-app.add_typer(_calc, name="calc")
+app.add_typer(
+    _calc,
+    name="calc",
+    help="Other methods on typed readings: transfers, meters, scales, gauging by hand.",
+)
