@@ -12,8 +12,8 @@ LIMITS = [
     [alarms.LOW, 4_998_000, 4_999_000],
     [alarms.LOW_LOW, 4_996_000, 4_997_000],
     [alarms.WATER, 100_000, 90_000],
-    [alarms.TEMPERATURE_HIGH, 40_000_000, 39_000_000],
-    [alarms.TEMPERATURE_LOW, -5_000_000, -4_000_000],
+    [alarms.TEMP_HIGH, 40_000_000, 39_000_000],
+    [alarms.TEMP_LOW, -5_000_000, -4_000_000],
 ]
 
 
@@ -38,8 +38,8 @@ class Limits(unittest.TestCase):
             ((4998,), alarms.LOW),
             ((4996,), alarms.LOW | alarms.LOW_LOW),
             ((5000, 20, 100), alarms.WATER),
-            ((5000, 40), alarms.TEMPERATURE_HIGH),
-            ((5000, -5), alarms.TEMPERATURE_LOW),
+            ((5000, 40), alarms.TEMP_HIGH),
+            ((5000, -5), alarms.TEMP_LOW),
         ):
             rig = alarmed()
             self.assertEqual(after(rig, 6, *held), wanted)

@@ -1,5 +1,6 @@
 """Every command, given each kind of bad file, output, number and port."""
 
+import json
 import os
 import re
 import shutil
@@ -95,6 +96,8 @@ def test_every_command_has_a_line_here_and_prints_json():
 def test_the_lines_are_right_as_they_stand(line):
     outcome = call([*words_of(line), "--json"])
     assert (outcome.exit_code, outcome.out[:1]) == (0, "{"), outcome.err
+    if written := [word[1:] for word in line.split() if word.startswith(">")]:
+        assert json.loads(outcome.out)["files"] == written
 
 
 @pytest.mark.parametrize(("words", "places"), list(marked("<")))
@@ -137,7 +140,7 @@ def test_force_replaces_an_output_but_never_the_input_or_a_pipe():
 def test_an_output_needs_no_force_where_nothing_is_lost():
     words = ["table", "pack", "table.csv", "-o", bad_file("empty", "a.tmt")]
     assert [call(words).exit_code for _ in range(2)] == [0, 0]
-    assert call([*words, "--correct", "1500=150001"]).exit_code == 0
+    assert call([*words, "--correction", "1500=150001"]).exit_code == 0
     assert call(["table", "volume", words[-1], "1500"]).out == "150001 L\n"
 
 
@@ -187,7 +190,7 @@ def numeric_options(line):
 
 def test_numeric_options_are_found():
     found = {each.opts[0] for each in numeric_options("mass")}
-    assert {"--level-mm", "--gravity", "--thermometers", "--roof-zone-mm"} <= found
+    assert {"--level-mm", "--gravity", "--thermometers", "--roof-landed-mm"} <= found
 
 
 @pytest.mark.parametrize("line", LINES, ids=lambda line: line[:40])

@@ -143,7 +143,7 @@ def test_no_table_that_falls_gets_through(save, seed):
 
 def test_corrections_are_applied_and_recorded(save):
     path = save([*changed({2000: 17, 3000: "5З0"}), (9999, 3)])
-    with pytest.raises(RefusalError, match=r"(?s)2000 mm \(line 202.*--correct"):
+    with pytest.raises(RefusalError, match=r"(?s)2000 mm \(line 202.*--correction"):
         load_table(path)
     options = corrected(at_2000=VOLUMES[2000], at_3000=VOLUMES[3000], at_9999=None)
     packed = load_table(path, options).packed

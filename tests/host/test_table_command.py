@@ -44,10 +44,10 @@ def test_from_a_typo_to_a_volume(tmp_path, mistyped):
     assert checked.returncode == 1
     assert (problem["level_mm"], problem["place"]) == (1500, "line 152, column 2")
     assert problem["likely_l"] == pytest.approx(RIGHT_L, abs=1)
-    assert "--correct" in refusal("table", "pack", mistyped, "-o", packed)
+    assert "--correction" in refusal("table", "pack", mistyped, "-o", packed)
     assert not packed.exists()
 
-    run_json("table", "pack", mistyped, "-o", packed, "--correct", f"1500={RIGHT_L}")
+    run_json("table", "pack", mistyped, "-o", packed, "--correction", f"1500={RIGHT_L}")
     assert run_json("table", "volume", packed, 1500)["volume_l"] == RIGHT_L
     assert f"1500 mm was 17 L, and is {RIGHT_L} L" in table("check", packed)
 
@@ -60,7 +60,7 @@ def test_volume(sound):
 
 
 @pytest.mark.parametrize(
-    "wrong", [["nan"], ["5", "--level-unit", "yd"], ["5", "--correct", "5"], ["5", "--typo"]]
+    "wrong", [["nan"], ["5", "--level-unit", "yd"], ["5", "--correction", "5"], ["5", "--typo"]]
 )
 def test_wrong_usage(sound, wrong):
     assert (
@@ -91,9 +91,9 @@ def test_compare(tmp_path, sound, mistyped):
     assert result["differences"] == [{"level_mm": 1500, "first_l": RIGHT_L, "second_l": 17}]
     assert (result["same"], result["largest_difference_l"]) == (False, 17 - RIGHT_L)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    table("pack", mistyped, "-o", tmp_path / "a.tmt", "--correct", "1500=drop")
+    table("pack", mistyped, "-o", tmp_path / "a.tmt", "--correction", "1500=drop")
     assert "Differ at  0 of the 276" in table(
-        "compare", tmp_path / "a.tmt", mistyped, "--correct", "1500=drop"
+        "compare", tmp_path / "a.tmt", mistyped, "--correction", "1500=drop"
     )
 
 

@@ -273,11 +273,11 @@ def test_a_programs_binary_noise_is_dropped(save):
         ),
         ({"name": "T-1", "level_unit": "mm", "volume_unit": "L", "rows": ROWS}, {}),
         ({"units": {"level": "mm", "volume": "l"}, "table": {str(a): b for a, b in ROWS}}, {}),
-        ({"A": ROWS, "B": horizontal(1320, 7)}, {"tank": "a", **MM_L}),
-        ({"1": horizontal(1320, 7), "2": ROWS}, {"tank": "2", **MM_L}),
+        ({"A": ROWS, "B": horizontal(1320, 7)}, {"title": "a", **MM_L}),
+        ({"1": horizontal(1320, 7), "2": ROWS}, {"title": "2", **MM_L}),
         (
             [{"name": "B", "rows": horizontal(1320, 7)}, {"name": "A", "rows": ROWS}],
-            {"tank": "A", **MM_L},
+            {"title": "A", **MM_L},
         ),
         ({str(a): {"at": {"tr=-1": b + 9, "tr=0": b}} for a, b in ROWS}, {"column": "0", **MM_L}),
     ],
@@ -424,17 +424,17 @@ DOUBTS = {
         files.paged(OTHER, [HEAD], titles=[["Tank 1"]])
         + files.paged(METRIC, [HEAD], titles=[["Tank 2"]]),
         "'Tank 1', 'Tank 2'",
-        {"tank": "2"},
+        {"title": "2"},
     ),
     "tanks side by side": (
         files.paged(pair_of_tanks(OTHER, METRIC), [HEAD * 2], titles=[["Port", "", "Starboard"]]),
-        "--tank",
-        {"tank": "starboard"},
+        "--title",
+        {"title": "starboard"},
     ),
     "tanks by a column": (
         [["Tank", *HEAD], *(["A", *row] for row in METRIC), *(["B", *row] for row in OTHER)],
-        "--tank",
-        {"tank": "A"},
+        "--title",
+        {"title": "A"},
     ),
     "tanks in columns": (
         [["cm", "T1 (m3)", "T2 (m3)"], *([*a, b[1]] for a, b in zip(OTHER, METRIC, strict=True))],
@@ -471,7 +471,7 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
 def test_a_chosen_sheet_need_not_share_the_others_units(tmp_path):
     path = files.by_xlwt(tmp_path, {"T1": [HEAD, *OTHER], "T2": ROWS})
     assert "--level-unit" in refusal(path, sheet="T2")
-    assert "--level-unit" in refusal(path, tank="T2")
+    assert "--level-unit" in refusal(path, title="T2")
 
 
 def test_a_mark_that_fits_either_way_is_asked_for(save):

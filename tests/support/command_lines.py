@@ -47,7 +47,7 @@ LINES = (
     "journal PORT",
     f"mass <table.csv --level-mm 2500 {_SAMPLE}",
     "mass <table.csv --level-mm 2500 --product refined --temp-c 12 --pressure-pa 20800"
-    " --latitude 56 --hybrid --span-mm 3000",
+    " --latitude-deg 56 --method hybrid --span-mm 3000",
     "operator add Petrova --database panel.sqlite",
     "operator list --database <panel.sqlite",
     "operator password Ivanov --database <panel.sqlite",
@@ -60,7 +60,7 @@ LINES = (
     "recompute PORT 1 --table table.csv",
     "registers -o >registers.csv",
     "sim <site.toml",
-    "sphere <survey.toml --table >sphere.csv --packed >sphere.tmt --report >sphere.html",
+    "sphere <survey.toml --export >sphere.csv --packed >sphere.tmt --report >sphere.html",
     "table check <table.csv",
     "table compare <table.csv <table.csv -o >compared.svg",
     "table export <table.csv -o >exported.csv",

@@ -62,8 +62,8 @@ high_mm = 19000
 low_mm = 1600
 low_low_mm = 1500
 water_mm = 250
-temperature_high_c = 60
-temperature_low_c = -20
+temp_high_c = 60
+temp_low_c = -20
 unannounced_delivery = true
 """
 

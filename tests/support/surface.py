@@ -36,6 +36,8 @@ _RUNS = f"""
     table check {{table}}
     table pack {{table}} -o {{folder}}/packed.tmt
     table volume {{table}} 100
+    table export {{table}} -o {{folder}}/exported.csv
+    table compare {{table}} {{table}}
     decode hart 8693033236020107000031414800002e
     sphere {{folder}}/survey.toml
     tanker {{folder}}/loadings.csv
@@ -45,6 +47,7 @@ _RUNS = f"""
     transfer close {{port}}
     read {{port}}
     clock {{port}}
+    acknowledge {{port}}
     journal {{port}}
     recompute {{port}} 1
     flash {{site}} --port {{port}} --rs485 --dry-run

@@ -200,7 +200,7 @@ def test_a_closed_seal_refuses_and_a_change_behind_it_shows(site):
 def test_a_read_only_site_is_announced_and_then_refuses(site):
     with rig(site) as tank:
         set_device(site, read_only="true")
-        assert "must go over USB" in tank.flash(site).as_json()["notes"][0]
+        assert "must go over USB" in tank.flash(site).as_json()["remarks"][0]
         with pytest.raises(RefusalError, match="read-only"):
             tank.flash(with_new_table(site))
         with refused_with(1):
@@ -273,7 +273,7 @@ def test_a_new_address_and_speed_are_followed_and_said(site):
             asked.append(settings["baud"])
             return Device(tank.device.connection, settings["address"])
 
-        (note,) = tank.flash(site, reopen).as_json()["notes"]
+        (note,) = tank.flash(site, reopen).as_json()["remarks"]
         assert "from address 1 at 19200 baud, 8E1 to address 7 at 9600 baud, 8E1" in note
         assert asked == [9600]
         assert Device(tank.device.connection, 7).read_device()["changes"] == 2

@@ -11,8 +11,8 @@ HIGH = 1 << 1
 LOW = 1 << 2
 LOW_LOW = 1 << 3
 WATER = 1 << 4
-TEMPERATURE_HIGH = 1 << 5
-TEMPERATURE_LOW = 1 << 6
+TEMP_HIGH = 1 << 5
+TEMP_LOW = 1 << 6
 INSTRUMENT = 1 << 7
 # These two are events: they stay until they are acknowledged.
 LOSS = 1 << 8
@@ -20,7 +20,7 @@ UNANNOUNCED_DELIVERY = 1 << 9
 
 _LATCHED = LOSS | UNANNOUNCED_DELIVERY
 _LEVELS = HIGH_HIGH | HIGH | LOW | LOW_LOW
-_FALLING = LOW | LOW_LOW | TEMPERATURE_LOW
+_FALLING = LOW | LOW_LOW | TEMP_LOW
 _INSTRUMENT_DELAY_S = 10
 # Past this a chattering alarm stays on for the rest of the hour, and can't flush the journal.
 _CLEARINGS_AN_HOUR = 6

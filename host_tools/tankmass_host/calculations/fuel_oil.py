@@ -113,14 +113,14 @@ def _flange_height_um(book: Notebook, dips: Dips) -> int:
 def outside_conditions(
     capacity_ml: int,
     grade: Grade,
-    ambient_c: float | None,
+    air_temp_c: float | None,
     pour_point_c: float | None,
     portable_kg_m3: float | None,
 ) -> dict[str, Remark]:
     """The conditions that a device can't know of and that are not met, by their flags."""
     checks = (
         ("tank_outside_scope", _OUT_OF_SCOPE, capacity_ml, _CAPACITY_ML),
-        ("ambient_outside_range", _WEATHER, ambient_c, _AMBIENT_C),
+        ("ambient_outside_range", _WEATHER, air_temp_c, _AMBIENT_C),
         ("pour_point_high", _POUR_POINT, pour_point_c, (-273, HIGHEST_POUR_POINT_C[grade])),
         ("densitometer_outside_range", _PORTABLE, portable_kg_m3, _PORTABLE_KG_M3),
     )

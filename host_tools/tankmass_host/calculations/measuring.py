@@ -13,6 +13,7 @@ from tankmass_host.calculations.procedures import (
     PRESCRIPTIONS,
     Gauge,
     Grade,
+    Method,
     Procedure,
     Wall,
 )
@@ -80,7 +81,7 @@ class Errors(Keys):
     water_mm: ErrorLimit = 1
     temp_c: ErrorLimit = 0.3
     density_kg_m3: ErrorLimit = 0.5
-    density_temp_c: ErrorLimit = 0.2
+    density_at_c: ErrorLimit = 0.2
     pressure_pct: ErrorLimit = 0.075  # of the reading
     pressure_pa: Annotated[float, Range(ge=0, le=100_000)] = 0  # whatever the reading
     sensor_mm: ErrorLimit = 1
@@ -100,7 +101,7 @@ class Errors(Keys):
             "temp_micro_c": fixed(self.temp_c, 6),
             "thin_layer_micro_c": fixed(thin_layer_c, 6),
             "density_mg_m3": fixed(self.density_kg_m3, 6),
-            "density_temp_micro_c": fixed(self.density_temp_c, 6),
+            "density_temp_micro_c": fixed(self.density_at_c, 6),
             "computing_ppm": fixed(self.computing_pct, 4),
             "ballast_ppm": fixed(ballast_pct, 4),
         }
@@ -116,9 +117,16 @@ class Limits(Keys):
     large_net_pct: Allowed | None = None
 
 
+class LotLimits(Keys):
+    """The same for a metered or weighed lot, which has no threshold."""
+
+    gross_pct: Allowed | None = None
+    net_pct: Allowed | None = None
+
+
 class Measuring(Keys):
     product: Product
-    method: Literal["static", "hydrostatic", "hybrid"]
+    method: Method
     density: Density | None = None
     ballast: Ballast = Ballast()
     standard: Standard = "gost"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+Method = Literal["static", "hydrostatic", "hybrid"]
 Procedure = Literal["gost-8.595", "vektor", "gost-8.786"]
 Grade = Literal["F5", "F12", "40", "40-waxy", "100", "100-waxy"]
 Wall = Literal["steel", "concrete"]

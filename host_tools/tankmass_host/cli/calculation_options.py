@@ -52,16 +52,8 @@ LimitOption = Annotated[
     ),
 ]
 
-# The keys of a site whose options are not simply their last word.
-_OPTIONS = {
-    ("density", "kg_m3"): "--density",
-    ("gravity_m_s2",): "--gravity",
-    ("latitude_deg",): "--latitude",
-    ("roof", "mass_kg"): "--roof-kg",
-    ("roof", "table_density_kg_m3"): "--roof-table-density",
-    ("roof", "landed_mm"): "--roof-zone-mm",
-    ("roof", "afloat_mm"): "--roof-zone-mm",
-}
+# An option is named by a site's key, with dashes. These two alone are shorter.
+_SHORT_OPTIONS = {("density", "kg_m3"): "--density", ("gravity_m_s2",): "--gravity"}
 
 
 @dataclass(frozen=True)
@@ -105,6 +97,14 @@ def assignments(texts: list[str] | None, section: "type[Keys]", option: str) -> 
     return values
 
 
+def option_for(place: tuple[str, ...]) -> str:
+    """The option that gives a site's key, such as ("ballast", "water_pct")."""
+    if place[0] in ("errors", "limits"):
+        return f"--{place[0].removesuffix('s')} {place[-1]}"
+    name = "_".join(place) if place[0] == "roof" else place[-1]
+    return _SHORT_OPTIONS.get(place, "--" + name.replace("_", "-"))
+
+
 @contextmanager
 def refusing_options(*section: str) -> Iterator[None]:
     """Say of an option what a site says of the same key. `section` is where those keys are."""
@@ -113,11 +113,7 @@ def refusing_options(*section: str) -> Iterator[None]:
     try:
         yield
     except KeyRangeError as error:
-        place = (*section, *error.place)
-        if place[0] in ("errors", "limits"):
-            option = f"{'--limit' if place[0] == 'limits' else '--error'} {place[-1]}"
-        else:
-            option = _OPTIONS.get(place, "--" + place[-1].replace("_", "-"))
+        option = option_for((*section, *error.place))
         raise RefusalError(str(KeyRangeError((option,), error.value, error.allowed))) from error
     except ValueError as error:
         raise RefusalError(str(error)) from error

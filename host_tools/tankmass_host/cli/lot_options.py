@@ -24,9 +24,12 @@ SaltsDensityOption = Annotated[
 @dataclass(frozen=True)
 class LotOptions:
     error: ErrorOption = None
-    allowed_pct: Annotated[
-        tuple[float, float] | None,
-        typer.Option(metavar="GROSS NET", help="The allowed errors, if not those of GOST R 8.595."),
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE",
+            help="An allowed error, if not that of GOST R 8.595: gross_pct=0.3 or net_pct=0.4.",
+        ),
     ] = None
 
     def errors(self) -> Errors:
@@ -37,10 +40,11 @@ class LotOptions:
         return Errors(section.settings())
 
     def allowed(self, usual_pct: tuple[float, float]) -> tuple[float, float]:
-        gross, net = (
-            typed.checked(limit, "--allowed-pct", 0, 100) for limit in self.allowed_pct or usual_pct
-        )
-        return gross, net
+        from tankmass_host.calculations.measuring import LotLimits
+
+        with refusing_options("limits"):
+            own = LotLimits(**assignments(self.limit, LotLimits, "--limit"))
+        return own.gross_pct or usual_pct[0], own.net_pct or usual_pct[1]
 
     def deduct(self, lot: Lot, ballast: BallastOptions, standard_kg_m3: float | None) -> None:
         from tankmass_host.calculations.measuring import Ballast

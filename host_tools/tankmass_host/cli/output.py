@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,6 +16,11 @@ INVALID = "—"
 
 def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False), flush=True)
+
+
+def files_json(*paths: Path | None) -> dict[str, object]:
+    """How every command that writes says what it wrote."""
+    return {"files": [str(path) for path in paths if path]}
 
 
 def print_fields(fields: Iterable[tuple[str, str]]) -> None:

@@ -29,7 +29,7 @@ def _read_flags(
         Literal["point", "comma"] | None, typer.Option(help="The table's decimal mark.")
     ] = None,
     sheet: Annotated[str | None, _flag("NAME", "The workbook's sheet with the table.")] = None,
-    tank: Annotated[str | None, _flag("NAME", "One of the file's tanks, by its title.")] = None,
+    title: Annotated[str | None, _flag("NAME", "One of the file's tables, by its title.")] = None,
     column: Annotated[
         str | None, _flag("NAME", "The volumes' column: its heading, trim or letter.")
     ] = None,
@@ -45,7 +45,7 @@ def _read_flags(
     fractions_from_mm: Annotated[
         str | None, _flag("MM", "The lowest level at which the fractions hold.")
     ] = None,
-    correct: Annotated[
+    correction: Annotated[
         list[str] | None,
         _flag("LEVEL_MM=VOLUME_L", "A row's right volume, or 'drop'. Repeat it for each row."),
     ] = None,
@@ -61,13 +61,13 @@ def _read_flags(
         volume_unit=volume_unit,
         decimal=decimal,
         sheet=sheet,
-        tank=tank,
+        title=title,
         column=column,
         level_column=level_column,
         ullage_reference_mm=_optional(ullage_reference_mm, "--ullage-reference-mm"),
         fractions=fractions,
         fractions_from_mm=_optional(fractions_from_mm, "--fractions-from-mm"),
-        corrections=tuple(map(_correction, correct or [])),
+        corrections=tuple(map(_correction, correction or [])),
         sheet_starts_mm={name: exact_number(start, "--sheet-start-mm") for name, start in starts},
     )
 
@@ -119,6 +119,6 @@ def _sides(text: str, flag: str, example: str) -> tuple[str, str]:
 
 
 def _correction(text: str) -> Correction:
-    level, volume = _sides(text, "--correct", "4830=868040")
-    volume_l = None if volume == "drop" else exact_number(volume, "--correct")
-    return Correction(exact_number(level, "--correct"), volume_l)
+    level, volume = _sides(text, "--correction", "4830=868040")
+    volume_l = None if volume == "drop" else exact_number(volume, "--correction")
+    return Correction(exact_number(level, "--correction"), volume_l)

@@ -8,7 +8,7 @@ import typer
 
 from tankmass.inventory.observation import Observation
 from tankmass_host.calculations import typed
-from tankmass_host.calculations.procedures import Gauge, Grade, Procedure, Wall
+from tankmass_host.calculations.procedures import Gauge, Grade, Method, Procedure, Wall
 from tankmass_host.cli.calculation_options import (
     BallastOptions,
     BaseOption,
@@ -118,27 +118,23 @@ class Tank:
     ] = None
     linear: LinearOption = False
     in_air: InAirOption = None
-    roof_kg: Annotated[float | None, typer.Option(help="The mass of a pontoon or roof.")] = None
-    roof_table_density: Annotated[
-        float | None, typer.Option(help="The density for which the table deducts it, kg/m³.")
-    ] = None
-    roof_zone_mm: Annotated[
-        tuple[float, float] | None,
-        typer.Option(metavar="LANDED AFLOAT", help="The levels between which it lands."),
+    roof_mass_kg: Annotated[float | None, typer.Option(help="Of a pontoon or roof.")] = None
+    roof_landed_mm: Annotated[float | None, typer.Option(help="Up to this level it rests.")] = None
+    roof_afloat_mm: Annotated[float | None, typer.Option(help="From this level it floats.")] = None
+    roof_table_density_kg_m3: Annotated[
+        float | None, typer.Option(help="The density for which the table deducts it.")
     ] = None
     gravity: Annotated[float | None, typer.Option(help="Local gravity, m/s².")] = None
-    latitude: Annotated[float | None, typer.Option(help="In degrees, in place of --gravity.")] = (
-        None
-    )
-    altitude_m: Annotated[float, typer.Option(help="Above the sea, with --latitude.")] = 0
+    latitude_deg: Annotated[float | None, typer.Option(help="In place of --gravity.")] = None
+    altitude_m: Annotated[float, typer.Option(help="Above the sea, with --latitude-deg.")] = 0
     sensor_mm: Annotated[float, typer.Option(help="The transducer's height over the datum.")] = 0
-    hybrid: Annotated[
-        bool, typer.Option("--hybrid", help="Add the gas terms to the density from pressure.")
-    ] = False
-    air_kg_m3: Annotated[float | None, typer.Option(help="For --hybrid; 1.2 unless set.")] = None
-    vapour_kg_m3: Annotated[float | None, typer.Option(help="For --hybrid; 1.2 unless set.")] = None
+    method: Annotated[
+        Method | None, typer.Option(help="Else static for a density, hydrostatic for a pressure.")
+    ] = None
+    air_kg_m3: Annotated[float | None, typer.Option(help="For hybrid; 1.2 unless set.")] = None
+    vapour_kg_m3: Annotated[float | None, typer.Option(help="For hybrid; 1.2 unless set.")] = None
     span_mm: Annotated[
-        float | None, typer.Option(help="For --hybrid: from the transducer up to the upper one.")
+        float | None, typer.Option(help="For hybrid: from the transducer up to the upper one.")
     ] = None
     error: ErrorOption = None
     limit: LimitOption = None
@@ -174,25 +170,29 @@ class Tank:
         return {key: value for key, value in gas.items() if value is not None}
 
     def _static_keys(self) -> dict[str, Any]:
-        if self.hybrid or self._gas_keys():
-            raise typer.BadParameter("--hybrid and its gas terms go with --pressure-pa")
-        if (self.gravity, self.latitude) != (None, None) or self.altitude_m or self.sensor_mm:
+        if self.method not in (None, "static"):
+            raise typer.BadParameter(f"--method {self.method} needs --pressure-pa")
+        if self._gas_keys():
+            raise typer.BadParameter("the gas terms go with --pressure-pa and --method hybrid")
+        if (self.gravity, self.latitude_deg) != (None, None) or self.altitude_m or self.sensor_mm:
             raise typer.BadParameter(
-                "--gravity, --latitude, --altitude-m and --sensor-mm go with --pressure-pa"
+                "--gravity, --latitude-deg, --altitude-m and --sensor-mm go with --pressure-pa"
             )
         return {"method": "static"}
 
     def _pressure_keys(self) -> dict[str, Any]:
-        if (self.gravity is None) == (self.latitude is None):
-            raise typer.BadParameter("--pressure-pa needs either --gravity or --latitude")
-        if self._gas_keys() and not self.hybrid:
-            raise typer.BadParameter("the gas terms go with --hybrid")
+        if (self.gravity is None) == (self.latitude_deg is None):
+            raise typer.BadParameter("--pressure-pa needs either --gravity or --latitude-deg")
+        if self._gas_keys() and self.method != "hybrid":
+            raise typer.BadParameter("the gas terms go with --method hybrid")
         if self.linear:
             raise typer.BadParameter("--linear goes with --density")
+        if self.method == "static":
+            raise typer.BadParameter("--method static needs --density")
         return {
-            "method": "hybrid" if self.hybrid else "hydrostatic",
+            "method": self.method or "hydrostatic",
             "gravity_m_s2": self.gravity,
-            "latitude_deg": self.latitude,
+            "latitude_deg": self.latitude_deg,
             "altitude_m": self.altitude_m,
             "sensor_mm": self.sensor_mm,
             "hold_below_mm": 0,  # there is no earlier density to hold: a short column is flagged
@@ -200,13 +200,15 @@ class Tank:
         }
 
     def _roof_keys(self) -> dict[str, Any] | None:
-        if self.roof_kg is None and self.roof_zone_mm is None and self.roof_table_density is None:
-            return None
-        if self.roof_kg is None or self.roof_zone_mm is None:
-            raise typer.BadParameter("a roof needs both --roof-kg and --roof-zone-mm")
-        return {
-            "mass_kg": self.roof_kg,
-            "table_density_kg_m3": self.roof_table_density,
-            "landed_mm": self.roof_zone_mm[0],
-            "afloat_mm": self.roof_zone_mm[1],
+        keys = {
+            "mass_kg": self.roof_mass_kg,
+            "landed_mm": self.roof_landed_mm,
+            "afloat_mm": self.roof_afloat_mm,
         }
+        if all(value is None for value in (*keys.values(), self.roof_table_density_kg_m3)):
+            return None
+        if None in keys.values():
+            raise typer.BadParameter(
+                "a roof needs --roof-mass-kg, --roof-landed-mm and --roof-afloat-mm"
+            )
+        return keys | {"table_density_kg_m3": self.roof_table_density_kg_m3}

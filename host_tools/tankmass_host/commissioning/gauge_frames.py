@@ -63,7 +63,7 @@ def _lls_frame(frame: bytes) -> Explanation:
             | {"empty": int.from_bytes(empty, "little"), "full": int.from_bytes(full, "little")}
         )
     if is_reply and command == _ESCORT_READ:
-        names = ("temperature_c", "level", "raw", "empty", "full")
+        names = ("temp_c", "level", "raw", "empty", "full")
         return fields | dict(zip(names, struct.unpack_from("<bHIII", data), strict=True))
     return fields | {"data": spaced(data)}
 
@@ -71,7 +71,7 @@ def _lls_frame(frame: bytes) -> Explanation:
 def _lls_reading(temp_c: int, code: int, frequency: int, valid: bool = True) -> Explanation:
     usable = valid and lls.is_sound(temp_c, code)
     return {
-        "temperature_c": temp_c,
+        "temp_c": temp_c,
         "level": code,
         "frequency": frequency,
         "values": [
@@ -124,4 +124,4 @@ def explain_ds18b20(captured: bytes) -> Explanation:
         ds18b20.POWER_ON_MICRO_C: ["85 C is also what it shows until its first conversion"],
     }.get(micro_c, [])
     values = [measured("temp", temp_c, "C", usable=not doubts)]
-    return explanation("response", temperature_c=temp_c, values=values, remarks=doubts)
+    return explanation("response", temp_c=temp_c, values=values, remarks=doubts)

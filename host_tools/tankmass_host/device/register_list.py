@@ -111,7 +111,7 @@ def device_registers() -> Iterator[Register]:
     for index, name in enumerate(layout.DEVICE_CHECKSUMS):
         yield _checksum(layout.DEVICE_CHECKSUMS_AT + 4 * index, name, _DEVICE_MEANINGS[name])
     meaning = "Seconds since 1970, UTC; 0 while it is unset"
-    yield Register(layout.CLOCK_AT, "clock", meaning, kind="uint32", access="read, write")
+    yield Register(layout.CLOCK_AT, "time", meaning, kind="uint32", access="read, write")
     yield _name("The device's name")
 
 

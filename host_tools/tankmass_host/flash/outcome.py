@@ -42,7 +42,7 @@ class Outcome:
                 {"name": tank["name"], "table_checksum": tank["table"]}
                 for tank in self.new.every("tank")
             ],
-            "notes": self.line_notes() + self.notes,
+            "remarks": self.line_notes() + self.notes,
         }
 
     def line_notes(self) -> list[str]:

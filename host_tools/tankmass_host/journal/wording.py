@@ -40,15 +40,15 @@ ALARMS: Words = {
     "low": ("low level", "нижний уровень"),
     "low_low": ("low-low level", "аварийный нижний уровень"),
     "water": ("high water", "уровень подтоварной воды"),
-    "temperature_high": ("high temperature", "высокая температура"),
-    "temperature_low": ("low temperature", "низкая температура"),
+    "temp_high": ("high temperature", "высокая температура"),
+    "temp_low": ("low temperature", "низкая температура"),
     "instrument": ("instrument fault", "неисправность датчика"),
     "loss": ("loss at rest", "убыль при хранении"),
     "unannounced_delivery": ("unannounced delivery", "необъявленный отпуск"),
 }
 _ALARM_VALUES = {
     **dict.fromkeys(("high_high", "high", "low", "low_low", "water"), "level_um"),
-    **dict.fromkeys(("temperature_high", "temperature_low"), "temp_micro_c"),
+    **dict.fromkeys(("temp_high", "temp_low"), "temp_micro_c"),
     "loss": "lost_kg",
 }
 _EVENTS: Words = {

@@ -198,8 +198,8 @@ _ALARM_REMEDIES = {
     "low": Remark("Prepare to stop the pump.", "Приготовьтесь остановить откачку."),
     "low_low": Remark("Stop the pump now.", "Немедленно остановите откачку."),
     "water": _DRAIN,
-    "temperature_high": _CHECK_HEATING,
-    "temperature_low": _CHECK_HEATING,
+    "temp_high": _CHECK_HEATING,
+    "temp_low": _CHECK_HEATING,
     "loss": Remark(
         "Inspect the tank, its valves and its bund for a leak.",
         "Осмотрите резервуар, задвижки и обвалование: возможна утечка.",

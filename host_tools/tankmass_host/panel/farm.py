@@ -61,7 +61,9 @@ class Tank:
     def limits(self) -> dict[str, float]:
         """Where each alarm with a limit is raised, in mm or °C."""
         limits = {_ALARM_NAMES.get(bit, ""): at for bit, at, _ in self.settings["alarms"]["limits"]}
-        return {name: at / (1e6 if "temperature" in name else 1e3) for name, at in limits.items()}
+        return {
+            name: at / (1e6 if name.startswith("temp_") else 1e3) for name, at in limits.items()
+        }
 
     def thermometer_heights_mm(self) -> list[float | None]:
         """None for a gauge's own mean."""

@@ -17,8 +17,8 @@ AlarmName = Literal[
     "low",
     "low_low",
     "water",
-    "temperature_high",
-    "temperature_low",
+    "temp_high",
+    "temp_low",
     "instrument",
     "loss",
     "unannounced_delivery",
@@ -31,8 +31,8 @@ class Alarms(Section):
     low_mm: Millimetres | None = None
     low_low_mm: Millimetres | None = None
     water_mm: Millimetres | None = None
-    temperature_high_c: Celsius | None = None
-    temperature_low_c: Celsius | None = None
+    temp_high_c: Celsius | None = None
+    temp_low_c: Celsius | None = None
     hysteresis_mm: Annotated[float, Field(ge=0, le=1000)] = 10
     hysteresis_c: Annotated[float, Field(ge=0, le=50)] = 1
     delay_s: Annotated[int, Field(ge=0, le=3600)] = 3
@@ -45,7 +45,7 @@ class Alarms(Section):
     def _check_order(self) -> Self:
         for keys in (
             ("low_low_mm", "low_mm", "high_mm", "high_high_mm"),
-            ("temperature_low_c", "temperature_high_c"),
+            ("temp_low_c", "temp_high_c"),
         ):
             for lower, upper in pairwise(key for key in keys if getattr(self, key) is not None):
                 if getattr(self, lower) >= getattr(self, upper):
@@ -71,8 +71,8 @@ class Alarms(Section):
             (alarms.LOW, self.low_mm, 1, length),
             (alarms.LOW_LOW, self.low_low_mm, 1, length),
             (alarms.WATER, self.water_mm, -1, length),
-            (alarms.TEMPERATURE_HIGH, self.temperature_high_c, -1, temperature),
-            (alarms.TEMPERATURE_LOW, self.temperature_low_c, 1, temperature),
+            (alarms.TEMP_HIGH, self.temp_high_c, -1, temperature),
+            (alarms.TEMP_LOW, self.temp_low_c, 1, temperature),
         )
         events = ("instrument", "loss", "unannounced_delivery")
         return {

@@ -31,7 +31,7 @@ class TableSource(Section):
     table_volume_unit: Name | None = None
     table_decimal: Literal["point", "comma"] | None = None
     table_sheet: Name | None = None
-    table_tank: Name | None = None
+    table_title: Name | None = None
     table_column: Name | None = None
     table_level_column: Name | None = None
     table_ullage_reference_mm: Annotated[float, Field(gt=0)] | None = None
@@ -51,7 +51,7 @@ class TableSource(Section):
             volume_unit=self.table_volume_unit,
             decimal=self.table_decimal,
             sheet=self.table_sheet,
-            tank=self.table_tank,
+            title=self.table_title,
             column=self.table_column,
             level_column=self.table_level_column,
             ullage_reference_mm=None if reference_mm is None else _as_typed(reference_mm),

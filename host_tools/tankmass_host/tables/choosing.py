@@ -54,22 +54,22 @@ def choose_table(runs: list[Run], options: TableOptions) -> tuple[list[Run], str
     if len(set(names)) < len(names) or (len(names) > 1 and "" in names):
         names = [f"table {number}" for number in range(1, len(tables) + 1)]
     sheets = [table.runs[0].page.sheet for table in tables]
-    if options.tank is None and len(tables) == 1:
+    if options.title is None and len(tables) == 1:
         return tables[0].runs, ""
-    if options.tank is None and len(set(sheets)) == len(tables):
+    if options.title is None and len(set(sheets)) == len(tables):
         raise RefusalError(
             f"it has a table on each of the sheets {_list(sheets)}: "
             f"name one with {options.name('sheet')}"
         )
-    chosen = _matching(names, options.tank) if options.tank else []
+    chosen = _matching(names, options.title) if options.title else []
     if len(chosen) == 1:
         return tables[chosen[0]].runs, names[chosen[0]]
-    if options.tank is None:
+    if options.title is None:
         raise RefusalError(
-            f"it holds {len(tables)} tables: {_list(names)}. Name one with {options.name('tank')}"
+            f"it holds {len(tables)} tables: {_list(names)}. Name one with {options.name('title')}"
         )
     raise RefusalError(
-        f"{options.name('tank')} {options.tank!r} fits {len(chosen) or 'none'} of its tables: "
+        f"{options.name('title')} {options.title!r} fits {len(chosen) or 'none'} of its tables: "
         + _list(names)
     )
 

@@ -20,7 +20,7 @@ class TableOptions:
     volume_unit: str | None = None
     decimal: str | None = None  # "point" or "comma"
     sheet: str | None = None
-    tank: str | None = None
+    title: str | None = None
     column: str | None = None
     level_column: str | None = None
     ullage_reference_mm: Decimal | None = None
@@ -34,5 +34,5 @@ class TableOptions:
         """One of the fields above as the user writes it: a site's key or a command's flag."""
         if self.in_site:
             return f"table_{option}"
-        flags = {"corrections": "--correct", "sheet_starts_mm": "--sheet-start-mm"}
+        flags = {"corrections": "--correction", "sheet_starts_mm": "--sheet-start-mm"}
         return flags.get(option, "--" + option.replace("_", "-"))

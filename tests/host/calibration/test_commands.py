@@ -29,7 +29,7 @@ def test_the_shared_loadings():
 def test_a_survey_gives_its_table_and_forms(tmp_path):
     path = write_survey(tmp_path / "survey.toml", survey(5250))
     table, packed, report = (tmp_path / name for name in ("t.xlsx", "t.tmt", "t.html"))
-    result = run("sphere", path, "--table", table, "--packed", packed, "--report", report)
+    result = run("sphere", path, "--export", table, "--packed", packed, "--report", report)
     assert "5 250.0 mm" in result.stdout
     rows = unpack_rows(packed.read_bytes())
     assert rows[-1] == (10_458, round(4 / 3 * math.pi * 52.5**3))

@@ -62,7 +62,14 @@ def test_the_gauge(path, gauge, expansion):
 
 
 def test_the_systematic_bound_by_formula_5(path):
-    errors = InstrumentErrors(0.1, 0.5, 10, 0.2, 2, 1)
+    errors = InstrumentErrors(
+        shore_volume_pct=0.1,
+        shore_temp_c=0.5,
+        pressure_pct=10,
+        table_pct=0.2,
+        level_mm=2,
+        ship_temp_c=1,
+    )
     factor = factor_of(write_journal(path, [ANNEX_LOADING]), errors=errors, level_mm=4000)
     on_board = (64_014 / 63_778.3) ** 2 * (0.002**2 * (1 + (310 / 64_014) ** 2) + (2 / 4000) ** 2)
     squares = 0.001**2 + on_board + (0.0007955 * 0.5) ** 2 + 0.0007955**2 + (0.000644 * 0.01) ** 2

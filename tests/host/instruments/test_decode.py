@@ -26,7 +26,7 @@ PROTOCOLS = {
     "ds18b20-scratchpad": "ds18b20",
     "ds18b20-rom": "ds18b20",
 }
-RENAMED = {"values": "registers", "cnt1": "empty", "cnt2": "full"}
+RENAMED = {"values": "registers", "temperature_c": "temp_c", "cnt1": "empty", "cnt2": "full"}
 KELLER = {"p1_bar": (2, 1e5), "p2_bar": (4, 1e5), "tob1_c": (8, 1)}
 KELLER_REPLY = "01 03 04 3F 75 F0 7B E3 DE"  # from Keller's manual: 0.960701 bar
 

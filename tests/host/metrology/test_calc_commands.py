@@ -122,7 +122,8 @@ class TestDirectMethods:
         assert steps["net_error"][0] == pytest.approx(1.1 * hypot(0.25, 0.1 / 0.994))
         assert tankmass.json(f"{self.METER} 0.25")["within_limit"]
         assert not tankmass.json(f"{self.METER} 0.26")["within_limit"]
-        assert tankmass.json(f"{self.METER} 0.26 --allowed-pct 0.3 0.4")["within_limit"]
+        own = "--limit gross_pct=0.3 --limit net_pct=0.4"
+        assert tankmass.json(f"{self.METER} 0.26 {own}")["within_limit"]
         assert not tankmass.json(f"{self.METER} 0.25 {ballast} --error water_pct=0.3")[
             "within_limit"
         ]
@@ -148,10 +149,10 @@ class TestGauging:
         ("readings", "level_mm", "per_degree"),
         [
             (f"{BASE} --innage-mm 1500 --innage-mm 1501", 1500.5, 50e-6),
-            (f"{BASE} --innage-mm 1500 --innage-mm 1501 --tape aluminium", 1500.5, 60.5e-6),
+            (f"{BASE} --innage-mm 1500 --innage-mm 1501 --gauge aluminium", 1500.5, 60.5e-6),
             (BASE + "".join(f" --innage-mm {mm}" for mm in (1490, 1500, 1501, 1502)), 1501, 50e-6),
             (ULLAGE, 1499.5, 37.5e-6),
-            (f"{ULLAGE} --tape aluminium", 3200 - 1700.5 * (1 + 10.5e-6 * 50), 37.5e-6),
+            (f"{ULLAGE} --gauge aluminium", 3200 - 1700.5 * (1 + 10.5e-6 * 50), 37.5e-6),
             ("--electronic-mm 1700 --electronic-mm 1702", 1499, 37.5e-6),
             ("--radar-mm 1700", 1502, 37.5e-6),
             (f"--radar-mm 1700 {STAFF}", 1502 - 121, 37.5e-6),
@@ -181,7 +182,7 @@ class TestGauging:
     @pytest.mark.parametrize(
         ("options", "flag"),
         [
-            ("--ambient-c -41", "ambient_outside_range"),
+            ("--air-temp-c -41", "ambient_outside_range"),
             ("--pour-point-c 26", "pour_point_high"),
             ("--settled-h 1", "not_settled"),
             ("--measured-base-mm 3204 --measured-base-mm 3204", "base_height_changed"),
@@ -258,7 +259,7 @@ def test_the_laboratory_error(tankmass):
 
 
 def test_the_shell_by_api(tankmass):
-    steps = tankmass.steps("calc shell --temp-c 60 --ambient-c -20 --expansion-per-c 1e-5")
+    steps = tankmass.steps("calc shell --temp-c 60 --air-temp-c -20 --wall-expansion-per-c 1e-5")
     assert (steps["shell_temp"][0], steps["shell_factor"][0]) == (50, pytest.approx(1.0003**2))
 
 

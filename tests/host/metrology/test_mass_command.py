@@ -37,7 +37,7 @@ def test_hydrostatic_is_formula_17_whatever_the_temperature(tankmass):
 
 
 def test_hybrid_adds_the_air(tankmass):
-    assert tankmass.json(f"{PRESSURE} --hybrid")["gross_kg"] == 8_012_000
+    assert tankmass.json(f"{PRESSURE} --method hybrid")["gross_kg"] == 8_012_000
 
 
 def test_lpg_by_pressure_needs_its_vapour(tankmass):
@@ -45,9 +45,9 @@ def test_lpg_by_pressure_needs_its_vapour(tankmass):
     lower_pa = 800_000 + 9.8 * (500 * 4 + 18 * 6)
     line = f"{PRESSURE} --product lpg --level-mm 4000 --pressure-pa {lower_pa}"
     line += " --vapour-pressure-pa 800000"
-    for options in ("", "--hybrid", "--hybrid --span-mm 10000"):
+    for options in ("", "--method hybrid", "--method hybrid --span-mm 10000"):
         assert "vapour_kg_m3" in tankmass.refusal(f"{line} {options}")
-    gas = "--hybrid --air-kg-m3 0 --vapour-kg-m3 18 --span-mm 10000"
+    gas = "--method hybrid --air-kg-m3 0 --vapour-kg-m3 18 --span-mm 10000"
     assert tankmass.json(f"{line} {gas}")["gross_kg"] == 2_000_000
 
 
@@ -58,15 +58,15 @@ def test_what_the_mass_assumes_is_said(tankmass):
 
 
 def test_gravity_from_the_latitude(tankmass):
-    line = f"{TANK} --temp-c 20 --pressure-pa 78400 --latitude"
+    line = f"{TANK} --temp-c 20 --pressure-pa 78400 --latitude-deg"
     assert tankmass.steps(f"{line} 0")["gravity"][0] == 9.780325  # WGS 84
     assert tankmass.steps(f"{line} -90")["gravity"][0] == 9.832185
 
 
 def test_the_steps_can_be_redone_by_hand(tankmass):
     extras = "--temp-c 35 --water-mm 100 --hydrometer 15 --water-pct 0.5 --salts-mg-l 100"
-    roof = "--roof-kg 50000 --roof-zone-mm 1500 1700 --in-air api-11.5 --base-c 20"
-    steps = tankmass.steps(f"{STATIC} {extras} {roof}")
+    roof = "--roof-mass-kg 50000 --roof-landed-mm 1500 --roof-afloat-mm 1700"
+    steps = tankmass.steps(f"{STATIC} {extras} {roof} --in-air api-11.5 --base-c 20")
     value = {name: step[0] for name, step in steps.items()}
     product = value["table_volume"] - value["water_volume"] - value["roof_volume"]
     assert value["volume15"] == pytest.approx(product * value["shell_factor"] * value["ctl"])
@@ -77,7 +77,7 @@ def test_the_steps_can_be_redone_by_hand(tankmass):
     terms = [term for name, term in value.items() if name.endswith("_term")]
     assert value["error"] == pytest.approx(1.1 * sum(term**2 for term in terms) ** 0.5)
     assert (steps["gross_mass"][1], steps["error"][1]) == ("8.595 (11)", "8.595 (26)")
-    assert tankmass.steps(f"{PRESSURE} --sensor-mm 200 --hybrid")["error"][1] == "8.595 (29)"
+    assert tankmass.steps(f"{PRESSURE} --sensor-mm 200 --method hybrid")["error"][1] == "8.595 (29)"
 
 
 def test_the_linear_form_holds_within_15_degrees(tankmass):
@@ -167,8 +167,11 @@ def test_an_empty_tank(tankmass):
         (f"{STATIC} --at-c -51", "-50 to 150 °C"),
         (f"{STATIC} --density 0.845", "g/cm³: give 845"),
         (f"{STATIC} --density 1200", "611.2 to 1163.9 kg/m³"),
-        (f"{STATIC} --roof-kg 5e6 --roof-zone-mm 0 100 --level-mm 200", "roof"),
-        (f"{STATIC} --roof-kg 5000 --roof-zone-mm 200 100", "above"),
+        (
+            f"{STATIC} --roof-mass-kg 5e6 --roof-landed-mm 0 --roof-afloat-mm 100 --level-mm 200",
+            "roof",
+        ),
+        (f"{STATIC} --roof-mass-kg 5000 --roof-landed-mm 200 --roof-afloat-mm 100", "above"),
         (f"{STATIC} --product lpg --density 450 --in-air table-56", "500 to 1100"),
         (f"{STATIC} --product lpg --density 500 --temp-c 35 --linear", "for oil"),
         (f"{STATIC} --procedure gost-8.786", "fuel-oil"),
@@ -199,8 +202,10 @@ def test_what_is_no_number_is_refused_by_its_option(tankmass, number):
         (f"{TANK} --temp-c 20", "--density"),
         (f"{PRESSURE} --density 800 --at-c 20", "not both"),
         (f"{TANK} --temp-c 20 --pressure-pa 78400", "--gravity"),
-        (f"{STATIC} --hybrid", "--pressure-pa"),
-        (f"{STATIC} --roof-kg 100", "--roof-zone-mm"),
+        (f"{STATIC} --method hybrid", "--pressure-pa"),
+        (f"{STATIC} --roof-mass-kg 100", "--roof-landed-mm"),
+        (f"{STATIC} --method hydrostatic", "--pressure-pa"),
+        (f"{PRESSURE} --method static", "--density"),
         (f"{STATIC} --error levl_mm=1", "level_mm"),
         (f"{STATIC} --product petrol", "refined"),
     ],

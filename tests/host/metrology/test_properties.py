@@ -128,7 +128,7 @@ def test_no_reading_raises_and_a_missing_mass_has_a_reason(liquid, method, value
 
 # Each input is off by an amount that is even within its limit, as GOST R 8.595 assumes.
 LIMITS = {"table_pct": 0.1, "level_mm": 2, "water_mm": 3, "temp_c": 1, "density_kg_m3": 1}
-LIMITS |= {"density_temp_c": 1, "pressure_pct": 0.1, "sensor_mm": 2, "computing_pct": 0.05}
+LIMITS |= {"density_at_c": 1, "pressure_pct": 0.1, "sensor_mm": 2, "computing_pct": 0.05}
 
 
 class ScaledTable:
@@ -150,8 +150,7 @@ def perturbed(tank, table, level_mm, off):
     )
     changes = {
         "density_mg_m3": entries.density_mg_m3 + round(off(LIMITS["density_kg_m3"]) * 1e6),
-        "density_at_micro_c": entries.density_at_micro_c
-        + round(off(LIMITS["density_temp_c"]) * 1e6),
+        "density_at_micro_c": entries.density_at_micro_c + round(off(LIMITS["density_at_c"]) * 1e6),
     }
     scaled = ScaledTable(table, 1 + off(LIMITS["table_pct"]) / 100)
     return method.work(scaled, observation, entries.changed(changes))

@@ -1,29 +1,29 @@
 """What the calculation needs beyond the journal."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
 
 from tankmass_host.calculations.procedures import Gauge
+from tankmass_host.settings.keys import Keys, Range
 
 OilProduct = Literal["crude", "refined", "lubricant", "fuel-oil"]
 
 ASSUMED_LEVEL_MM = 10_000
+_Error = Annotated[float, Range(ge=0, le=10)]
 
 
-@dataclass(frozen=True)
-class InstrumentErrors:
+class InstrumentErrors(Keys):
     """The defaults are the most that tables 1 and 2 allow."""
 
-    shore_volume_pct: float = 0.15
-    shore_temp_c: float = 3.0
-    pressure_pct: float = 0.6
-    table_pct: float = 0.3
-    level_mm: float = 3.0
-    ship_temp_c: float = 0.2
+    shore_volume_pct: _Error = 0.15
+    shore_temp_c: _Error = 3.0
+    pressure_pct: _Error = 0.6
+    table_pct: _Error = 0.3
+    level_mm: Annotated[float, Range(ge=0, le=100)] = 3.0
+    ship_temp_c: _Error = 0.2
 
     def over_limit(self) -> list[str]:
-        limits = vars(InstrumentErrors())
-        return [name for name, error in vars(self).items() if error > limits[name]]
+        return [key for key, error in vars(self).items() if error > getattr(InstrumentErrors, key)]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Settings:
     gauge: Gauge = "steel"
     physical_sign: bool = False
     level_mm: float | None = None  # the usual level in the loaded tanks
-    errors: InstrumentErrors = InstrumentErrors()
+    errors: InstrumentErrors = field(default_factory=InstrumentErrors)
 
     @property
     def used_level_mm(self) -> float:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from tankmass_host.cli.output import JsonOption, print_json, quantity
+from tankmass_host.cli.output import JsonOption, files_json, print_json, quantity
 from tankmass_host.cli.panel_options import DatabaseOption, opened
 
 app = typer.Typer()
@@ -22,6 +22,6 @@ def backup(
         source.back_up(target)
     size_bytes = target.stat().st_size
     if as_json:
-        print_json({"database": str(source.path), "backup": str(target), "bytes": size_bytes})
+        print_json({"database": str(source.path), "bytes": size_bytes} | files_json(target))
     else:
         print(f"Copied {source.path} to {target}: {quantity(size_bytes, 'bytes')}, checked.")

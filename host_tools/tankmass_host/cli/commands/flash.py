@@ -69,7 +69,7 @@ def _print(result: dict[str, Any]) -> None:
             ("Code", result["code_checksum"] or INVALID),
             ("Settings", result["settings_checksum"]),
             *(("Table", f"{tank['table_checksum']}  {tank['name']}") for tank in result["tanks"]),
-            *(("Note", note) for note in result["notes"]),
+            *(("Remark", remark) for remark in result["remarks"]),
         ]
     )
 

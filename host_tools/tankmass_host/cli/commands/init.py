@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from tankmass_host.cli.output import JsonOption, print_json
+from tankmass_host.cli.output import JsonOption, files_json, print_json
 from tankmass_host.site.example import write_example
 
 app = typer.Typer()
@@ -17,6 +17,6 @@ def init(
     """Write an example site.toml with its tables."""
     written = write_example(folder)
     if as_json:
-        print_json({"site": str(written[0]), "files": [str(path) for path in written]})
+        print_json({"site": str(written[0])} | files_json(*written))
     else:
         print(f"Wrote {', '.join(map(str, written))}\nTry it: tankmass sim {written[0]}")

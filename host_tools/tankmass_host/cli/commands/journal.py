@@ -7,7 +7,7 @@ import typer
 from tankmass_host.cli.bus_options import Bus
 from tankmass_host.cli.journal_options import LanguageOption, SourceArgument, is_saved
 from tankmass_host.cli.option_groups import grouped
-from tankmass_host.cli.output import ForceOption, JsonOption, print_json
+from tankmass_host.cli.output import ForceOption, JsonOption, files_json, print_json
 from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Language
 
@@ -75,7 +75,10 @@ def journal(
     if export:
         rows = sheet.rows(verified.entries, language)
         write_sheet(export, sheet.HEADER, rows, force=force, sources=(Path(source),))
-    (_print_json if as_json else _print)(verified, last, language)
+    if as_json:
+        print_json(_as_json(verified, last, language) | files_json(save, export))
+    else:
+        _print(verified, last, language)
     if verified.problems:
         from tankmass_host.journal.wording import describe_problem
 
@@ -100,7 +103,7 @@ def _download(port: str, bus: Bus) -> "Download":
         return download_all(device, lambda count: progress.advance(task, count))
 
 
-def _print_json(verified: "Verification", last: int | None, language: Language) -> None:
+def _as_json(verified: "Verification", last: int | None, language: Language) -> dict[str, object]:
     from tankmass_host.journal.export import entry_json
     from tankmass_host.journal.wording import describe_problem
 
@@ -110,13 +113,11 @@ def _print_json(verified: "Verification", last: int | None, language: Language) 
         problem._asdict() | {"description": describe_problem(problem, language)}
         for problem in verified.problems
     ]
-    print_json(
-        {
-            "intact": not problems,
-            "problems": problems,
-            "entries": [entry_json(entry, language) for entry in shown],
-        }
-    )
+    return {
+        "intact": not problems,
+        "problems": problems,
+        "entries": [entry_json(entry, language) for entry in shown],
+    }
 
 
 def _print(verified: "Verification", last: int | None, language: Language) -> None:

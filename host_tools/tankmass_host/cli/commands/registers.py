@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tankmass.storage.layout import MAX_TANKS
-from tankmass_host.cli.output import ForceOption, JsonOption, print_json
+from tankmass_host.cli.output import ForceOption, JsonOption, files_json, print_json
 from tankmass_host.device.register_list import SCADA_HEADER, scada_rows
 
 app = typer.Typer()
@@ -28,7 +28,8 @@ def registers(
 
         write_sheet(output, SCADA_HEADER, rows, force=force)
     if as_json:
-        print_json({"registers": [dict(zip(SCADA_HEADER, row, strict=True)) for row in rows]})
+        listed = [dict(zip(SCADA_HEADER, row, strict=True)) for row in rows]
+        print_json({"registers": listed} | files_json(output))
     elif output:
         print(f"Wrote {len(rows)} registers to {output}")
     else:

@@ -9,6 +9,7 @@ import typer
 from tankmass_host.cli.output import (
     ForceOption,
     JsonOption,
+    files_json,
     print_fields,
     print_json,
     quantity,
@@ -28,7 +29,7 @@ app = typer.Typer()
 @app.command()
 def sphere(
     survey: Annotated[Path, typer.Argument(metavar="SURVEY.toml", help="The survey's readings.")],
-    table: Annotated[
+    export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the 1 cm table as .xlsx or .csv.")
     ] = None,
     packed: Annotated[
@@ -46,9 +47,9 @@ def sphere(
     as_json: JsonOption = False,
 ) -> None:
     """Calibrate a spherical tank from a total-station survey, by MP 0001-2018."""
-    outputs = [path for path in (table, packed, report) if path]
+    outputs = [path for path in (export, packed, report) if path]
     if len({path.resolve() for path in outputs}) < len(outputs):
-        raise typer.BadParameter("--table, --packed and --report each need a file of their own")
+        raise typer.BadParameter("--export, --packed and --report each need a file of their own")
     if blank:
         if outputs:
             raise typer.BadParameter("--blank writes no table or report: fill the survey in first")
@@ -61,9 +62,9 @@ def sphere(
     result = calibrate(read_survey(survey), accept_misfit=accept_misfit)
     for remark in result.remarks:
         warn(remark.english)
-    write_outputs(_files(result, table, packed, report, language), force=force, sources=(survey,))
+    write_outputs(_files(result, export, packed, report, language), force=force, sources=(survey,))
     if as_json:
-        print_json(_as_json(result) | {"written": list(map(str, outputs))})
+        print_json(_as_json(result) | files_json(*outputs))
     else:
         print_fields([*_as_fields(result), *(("Written", str(path)) for path in outputs)])
 
@@ -75,28 +76,28 @@ def _write_blank(path: Path, language: Language, as_json: bool) -> None:
         raise RefusalError(f"{path} exists already: name a new file for the blank survey")
     write_whole(path, blank_survey(language).encode())
     if as_json:
-        print_json({"written": [str(path)]})
+        print_json(files_json(path))
     else:
         print(f"Wrote {path}. Fill it in, then run this again without --blank.")
 
 
 def _files(
     result: "SphereResult",
-    table: Path | None,
+    export: Path | None,
     packed: Path | None,
     report: Path | None,
     language: Language,
 ) -> dict[Path, bytes]:
     from tankmass_host.calibration.sphere.table import packed_table, spreadsheet
 
-    if (table or packed) and not result.passed:
+    if (export or packed) and not result.passed:
         raise RefusalError(
             f"a survey that failed gets no table: {_verdict(result)} (MP 0001-2018, 5.1.2). "
             "Site the stations more evenly, as 8.3 advises, and measure again"
         )
     files = {}
-    if table:
-        files[table] = spreadsheet(result.sphere, table.suffix, language)
+    if export:
+        files[export] = spreadsheet(result.sphere, export.suffix, language)
     if packed:
         files[packed] = packed_table(result.sphere)
     if report:

@@ -9,6 +9,7 @@ import typer
 from tankmass_host.cli.output import (
     ForceOption,
     JsonOption,
+    files_json,
     print_fields,
     print_json,
     quantity,
@@ -71,7 +72,7 @@ def pack(
     write_outputs({output: loaded.packed}, force=force, sources=_sources(file, table_options))
     if as_json:
         problems = [_problem_json(problem) for problem in loaded.examined.problems]
-        summary = _summary_json(loaded.examined)
+        summary = _summary_json(loaded.examined) | files_json(output)
         print_json({**summary, "problems": problems, "bytes": len(loaded.packed)})
     else:
         size = quantity(len(loaded.packed), "bytes")
@@ -120,7 +121,7 @@ def plot(
     picture = table_picture(examined, table.name, output.suffix)
     write_outputs({output: picture}, force=force, sources=_sources(table, table_options))
     if as_json:
-        print_json({"output": str(output), "problems": [*map(_problem_json, examined.problems)]})
+        print_json(files_json(output) | {"problems": [*map(_problem_json, examined.problems)]})
     else:
         print_fields([("Problems", str(len(examined.problems) or "none")), ("Drawn", str(output))])
 
@@ -170,6 +171,7 @@ def compare(
                     {name: float(value) for name, value in point._asdict().items()}
                     for point in differing
                 ],
+                **files_json(output),
             }
         )
         return
@@ -206,7 +208,7 @@ def export(
         output, ["level_mm", "volume_l"], rows, force=force, sources=_sources(table, table_options)
     )
     if as_json:
-        print_json({**_summary_json(examined), "output": str(output)})
+        print_json(_summary_json(examined) | files_json(output))
     else:
         print_fields([*_summary(examined), ("Written", str(output))])
 

@@ -13,9 +13,11 @@ from tankmass_host.calibration.tanker.settings import (
     OilProduct,
     Settings,
 )
+from tankmass_host.cli.calculation_options import assignments, refusing_options
 from tankmass_host.cli.output import (
     ForceOption,
     JsonOption,
+    files_json,
     print_fields,
     print_json,
     quantity,
@@ -33,7 +35,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_TABLES = InstrumentErrors()
 _LARGEST = 10**9
 
 
@@ -69,20 +70,14 @@ def tanker(
     temp_c: Annotated[float | None, _number("New cargo: its temperature on board.")] = None,
     density: Annotated[float | None, _number("New cargo: its density in kg/m³.")] = None,
     at_c: Annotated[float | None, _number("New cargo: that density's temperature.")] = None,
-    shore_volume_error_pct: Annotated[
-        float, _number("Of the shore's meter.", 0, 10)
-    ] = _TABLES.shore_volume_pct,
-    shore_temp_error_c: Annotated[
-        float, _number("Of the shore's thermometer.", 0, 10)
-    ] = _TABLES.shore_temp_c,
-    pressure_error_pct: Annotated[
-        float, _number("Of the shore's pressure gauge.", 0, 10)
-    ] = _TABLES.pressure_pct,
-    table_error_pct: Annotated[float, _number("Of the ship's tables.", 0, 10)] = _TABLES.table_pct,
-    level_error_mm: Annotated[float, _number("Of the ship's gauge.", 0, 100)] = _TABLES.level_mm,
-    ship_temp_error_c: Annotated[
-        float, _number("Of the ship's thermometers.", 0, 10)
-    ] = _TABLES.ship_temp_c,
+    error: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE",
+            help="A limit of error, if not that of tables 1 and 2: shore_volume_pct=0.1, "
+            "table_pct=0.2, level_mm=2 and so on. Repeatable.",
+        ),
+    ] = None,
     report: ReportOption = None,
     language: LanguageOption = Language.ENGLISH,
     ship_name: Annotated[str, typer.Option(help="For the report's heading.")] = "",
@@ -91,14 +86,8 @@ def tanker(
     as_json: JsonOption = False,
 ) -> None:
     """Find a tanker's correction factor from its loadings, by GOST R 8.822-2013."""
-    errors = InstrumentErrors(
-        shore_volume_pct=shore_volume_error_pct,
-        shore_temp_c=shore_temp_error_c,
-        pressure_pct=pressure_error_pct,
-        table_pct=table_error_pct,
-        level_mm=level_error_mm,
-        ship_temp_c=ship_temp_error_c,
-    )
+    with refusing_options("errors"):
+        errors = InstrumentErrors(**assignments(error, InstrumentErrors, "--error"))
 
     from tankmass_host.calibration.tanker.checks import check_factor, factor_remarks
     from tankmass_host.calibration.tanker.factor import find_factor
@@ -119,7 +108,8 @@ def tanker(
         page = tanker_journal(factor, cargo, remarks, language, ship_name=ship, port_name=port)
         write_outputs({report: page.encode()}, force=force, sources=(loadings,))
     if as_json:
-        print_json(_as_json(factor, cargo) | {"warnings": [remark.english for remark in remarks]})
+        warnings = [remark.english for remark in remarks]
+        print_json(_as_json(factor, cargo) | {"warnings": warnings} | files_json(report))
     else:
         print_fields([*_as_fields(factor, cargo), *([("Written", str(report))] if report else [])])
 

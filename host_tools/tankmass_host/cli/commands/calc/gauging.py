@@ -35,14 +35,16 @@ class LevelOptions:
     innage_mm: Annotated[_Readings, typer.Option(help="The wet mark, from the datum.")] = None
     upper_mm: Annotated[_Readings, typer.Option(help="For ullage: the tape at the hatch.")] = None
     lower_mm: Annotated[_Readings, typer.Option(help="For ullage: the wet mark.")] = None
-    tape: Annotated[Literal["steel", "aluminium"], typer.Option(help="Or dip rod.")] = "steel"
+    gauge: Annotated[Literal["steel", "aluminium"], typer.Option(help="The tape, or dip rod.")] = (
+        "steel"
+    )
     electronic_mm: Annotated[_Readings, typer.Option(help="An electronic tape's ullage.")] = None
     radar_mm: Annotated[float | None, typer.Option(help="A non-contact gauge's ullage.")] = None
     hatch_staff_mm: Annotated[_Readings, typer.Option(help="Twice: b1 of formula (1).")] = None
     flange_staff_mm: Annotated[_Readings, typer.Option(help="Twice: b2 of formula (1).")] = None
 
-    def gauge(self) -> Gauge:
-        return self.tape if self.radar_mm is None else "radar"
+    def used_gauge(self) -> Gauge:
+        return self.gauge if self.radar_mm is None else "radar"
 
     def dips(self) -> Dips:
         ways = (self.innage_mm, self.upper_mm or self.lower_mm, self.electronic_mm, self.radar_mm)
@@ -54,8 +56,8 @@ class LevelOptions:
             raise typer.BadParameter("--innage-mm needs --measured-base-mm, twice")
         if (self.hatch_staff_mm or self.flange_staff_mm) and self.radar_mm is None:
             raise typer.BadParameter("the levelling staff's readings go with --radar-mm")
-        if self.tape != "steel" and not (self.innage_mm or self.upper_mm):
-            raise typer.BadParameter("--tape goes with --innage-mm or --upper-mm")
+        if self.gauge != "steel" and not (self.innage_mm or self.upper_mm):
+            raise typer.BadParameter("--gauge goes with --innage-mm or --upper-mm")
         return Dips(
             typed.length_um(self.base_height_mm, "--base-height-mm", 100),
             typed.lengths_um(self.measured_base_mm, "--measured-base-mm"),
@@ -112,7 +114,7 @@ def gauging(
     level: LevelOptions,
     samples: SampleOptions,
     settled_h: Annotated[float | None, typer.Option(help="The time since the receipt.")] = None,
-    ambient_c: Annotated[float | None, typer.Option(help="The air's temperature.")] = None,
+    air_temp_c: Annotated[float | None, typer.Option(help="The air's temperature.")] = None,
     base_c: shared.BaseOption = 15,
     error: shared.ErrorOption = None,
     limit: shared.LimitOption = None,
@@ -125,7 +127,7 @@ def gauging(
     """
     dips, book = level.dips(), Notebook()
     temp_micro_c = samples.temp_micro_c(book)
-    level_um = gauged_level(book, dips, level.gauge(), temp_micro_c)
+    level_um = gauged_level(book, dips, level.used_gauge(), temp_micro_c)
     portable = samples.portable_kg_m3(book)
     reading = Reading(
         level_um / 1000,
@@ -141,7 +143,7 @@ def gauging(
         base_c=base_c,
         procedure="gost-8.786",
         grade=grade,
-        gauge=level.gauge(),
+        gauge=level.used_gauge(),
         level_by="innage" if dips.innage_um else "ullage",
         error=error,
         limit=limit,
@@ -150,9 +152,11 @@ def gauging(
     ballast = shared.BallastOptions(samples.water_pct, samples.solids_pct)
     measured = tank.measure(loaded, reading, ballast)
 
-    for value, option in ((ambient_c, "--ambient-c"), (samples.pour_point_c, "--pour-point-c")):
+    for value, option in ((air_temp_c, "--air-temp-c"), (samples.pour_point_c, "--pour-point-c")):
         typed.temp_micro_c(value or 0, option)
-    unmet = outside_conditions(loaded.capacity_ml, grade, ambient_c, samples.pour_point_c, portable)
+    unmet = outside_conditions(
+        loaded.capacity_ml, grade, air_temp_c, samples.pour_point_c, portable
+    )
     if settled_h is not None:
         book.steps.append(("settled", settled_h, "h", "8.786 7.2"))
     result = measured.result()

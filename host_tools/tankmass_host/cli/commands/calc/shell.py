@@ -18,17 +18,21 @@ app = typer.Typer()
 def shell(
     *,
     temp_c: Annotated[float, typer.Option(help="The product's temperature.")],
-    ambient_c: Annotated[float | None, typer.Option(help="Leave out if insulated.")] = None,
+    air_temp_c: Annotated[float | None, typer.Option(help="Leave out if insulated.")] = None,
     table_c: Annotated[float, typer.Option(help="The temperature of the table.")] = 20,
-    expansion_per_c: Annotated[float, typer.Option(help="Of the wall.")] = 0.00001116,
+    wall_expansion_per_c: Annotated[float, typer.Option(help="Linear.")] = 0.00001116,
     display: Display,
 ) -> None:
     """An upright tank's CTSh by API MPMS 12.1.1, to compare with a report that uses it."""
-    for value, option in ((temp_c, "--temp-c"), (ambient_c, "--ambient-c"), (table_c, "--table-c")):
+    for value, option in (
+        (temp_c, "--temp-c"),
+        (air_temp_c, "--air-temp-c"),
+        (table_c, "--table-c"),
+    ):
         typed.checked(value or 0, option, -100, 300)
-    typed.checked(expansion_per_c, "--expansion-per-c", 0, 0.0002)
-    shell_c = temp_c if ambient_c is None else shell_temperature(temp_c, ambient_c)
-    factor = shell_factor(expansion_per_c, shell_c, table_c)
+    typed.checked(wall_expansion_per_c, "--wall-expansion-per-c", 0, 0.0002)
+    shell_c = temp_c if air_temp_c is None else shell_temperature(temp_c, air_temp_c)
+    factor = shell_factor(wall_expansion_per_c, shell_c, table_c)
     steps = [
         ("shell_temp", shell_c, "°C", "API 12.1.1"),
         ("shell_factor", factor, "", "API 12.1.1"),
