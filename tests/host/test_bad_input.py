@@ -28,7 +28,8 @@ BAD_OUTPUTS = {
     "nowhere/new": "no folder nowhere; make it|No such file or directory",
     "table.csv/new": "no folder table.csv; make it|Not a directory",
 }
-BAD_NUMBERS = ("nan", "inf", "1e308", "-99999999", "1,5")
+# What is no number is wrong usage, and a quantity out of its range is refused.
+BAD_NUMBERS = {"nan": 2, "inf": 2, "-inf": 2, "1,5": 2, "1e308": 1, "-99999999": 1}
 
 
 def words_of(line):
@@ -108,6 +109,29 @@ def test_a_bad_input_is_named(words, places):
             message = refusal(replaced(words, at, path))
             assert path in message
             assert re.search(expected, message), message
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("table check journal.tmj", "is a saved journal, where"),
+        ("tanker panel.sqlite", "is a database, where"),
+        ("check recorded.tmt", "is a packed table, where"),
+        ("check table.csv", "key = value"),
+        ("table check table.csv --fractions table.csv", "1 to 9 mm"),
+    ],
+)
+def test_a_file_that_is_for_another_command_is_named(line, expected):
+    message = refusal(line.split())
+    assert expected in message
+    assert "check that it is the right file" in message
+
+
+@pytest.mark.parametrize("option", ["--certificate", "--mqtt mqtts://127.0.0.1 --mqtt-ca"])
+@pytest.mark.parametrize("name", ["missing", "empty", "folder"])
+def test_the_panel_names_a_bad_certificate_before_it_makes_a_database(option, name):
+    line = f"panel --port {NO_PORT} --database new.sqlite {option} {bad_file(name, 'a.pem')}"
+    assert re.search(BAD_INPUTS[name], refusal(line.split()))
 
 
 @pytest.mark.parametrize(("words", "places"), list(marked(">")))
@@ -198,16 +222,33 @@ def test_no_option_takes_nonsense_for_a_number(line):
     words = words_of(line)
     for each in numeric_options(line):
         option = each.opts[0]
-        for number in BAD_NUMBERS:
+        for number, exit_code in BAD_NUMBERS.items():
             if option in words:
                 outcome = call(replaced(words, words.index(option) + 1, number))
             else:
                 outcome = call([*words, option, *[number] * each.nargs])
-            assert outcome.exit_code in (1, 2), (option, number)
+            is_quantity = "float" in str(command_of(line).callback.__annotations__[each.name])
+            is_extra = option not in words  # so it may be wrong usage to give it at all
+            allowed = (exit_code,) if is_quantity and not is_extra else (exit_code, 2)
+            assert outcome.exit_code in allowed, (option, number, outcome.err)
             assert not outcome.out
-            assert NO_PORT not in outcome.err or words[0] == "enter"  # it asks the device first
+            assert NO_PORT not in outcome.err
             if "," in number:
                 assert f"'{option}': 1,5 has a comma: write a decimal point" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "extra", ["--error level_mm=nan", "--limit threshold_t=inf", "--ullage-reference-mm nan"]
+)
+def test_what_is_no_number_inside_an_option_is_wrong_usage_too(extra):
+    line = next(line for line in LINES if line.startswith("mass"))
+    assert extra.split()[0] in refusal([*words_of(line), *extra.split()], exit_codes=(2,))
+
+
+def test_enter_checks_its_numbers_before_it_connects():
+    message = refusal(["enter", NO_PORT, "--water-pct", "91"])
+    assert "--water-pct is 91: give a number from 0 to 90" in message
+    assert "with --density" in refusal(["enter", NO_PORT, "--hydrometer", "20"], exit_codes=(2,))
 
 
 PORT_LINES = [each for each in marked("PORT") if each.values[0][0] not in SERVERS]

@@ -1,5 +1,7 @@
 """A wrong site file is refused with its key, the cause and the allowed values."""
 
+import re
+
 import pytest
 
 from support.commands import refusal
@@ -91,3 +93,12 @@ def test_what_is_not_a_site(content, cause, tmp_path):
     if content is not None:
         (tmp_path / "site.toml").write_bytes(content)
     assert cause in refusal("check", tmp_path / "site.toml")
+
+
+def test_every_bad_table_is_named_at_once(tmp_path):
+    site = example_site(tmp_path)
+    (tmp_path / "rvs-1.csv").unlink()
+    (tmp_path / "rvs-2.csv").write_text("")
+    first, second = mistake(site).splitlines()
+    assert re.search("tank RVS-1, table: .*rvs-1.csv does not exist", first)
+    assert re.search("tank RVS-2, table: .*rvs-2.csv is empty", second)

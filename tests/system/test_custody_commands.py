@@ -46,7 +46,26 @@ def test_a_receipt_from_its_opening_to_its_audit(tmp_path):
         running.control("fault gauge-1")
         when(lambda tank: tank["gross_kg"] is None)
         assert "seal is closed" in refusal("enter", port, "--level-offset-mm", 2)
-        assert "add --anyway" in refusal("transfer", "open", port, "delivery")
+        message = refusal("transfer", "open", port, "delivery")
+        assert "no level" in message
+        assert "add --anyway" in message
+        shown = run("read", port).stdout
+        assert "RVS-1: No level. Check the level gauge." in shown
+        assert "The seal is closed." in shown
+        assert "_" not in shown
+        assert "level_invalid" in run_json("read", port)["tanks"][0]["flags"]
+
+
+@pytest.mark.parametrize(
+    ("standard", "factor"),
+    [("gost", 1 - 0.000025 * 30), ("api-2004", 1 - 0.000023 * 30 - 0.00000002 * 30**2)],
+)
+def test_a_hydrometers_reading_is_entered_without_its_glass(tmp_path, standard, factor):
+    with sim(example_site(tmp_path, standard=f'"{standard}"'), "--level-mm", 5000) as running:
+        reading = ("--density", 800, "--at-c", 50, "--hydrometer", 20)
+        entered = run_json("enter", running.modbus, *reading)
+        assert "no tank 3" in refusal("enter", running.modbus, *reading, "--tank", 3)
+    assert entered["density_kg_m3"] == pytest.approx(800 * factor, abs=0.0005)
 
 
 def test_wrong_usage_and_a_missing_port_are_named(tmp_path):

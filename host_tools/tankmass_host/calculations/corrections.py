@@ -96,6 +96,11 @@ def without_glass(density_mg_m3: int, at_c: float, hydrometer: int | None, stand
     return scaled(density_mg_m3, glass_excess(hydrometer, at_c, iso=standard != "gost"))
 
 
+def glass_standard(module: str) -> Standard:
+    """Whose glass factor goes with the correction that a device's settings name."""
+    return "gost" if module == _MODULES["gost"] else "api-2004"
+
+
 def glass_steps(reading: float, at_c: float, hydrometer: int | None, standard: str) -> list[Step]:
     if hydrometer is None:
         return []

@@ -1,5 +1,6 @@
 """The options that the commands on typed readings share, and how their results are shown."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -93,7 +94,9 @@ def assignments(texts: list[str] | None, section: "type[Keys]", option: str) -> 
         try:
             values[key] = float(number)
         except ValueError:
-            raise typer.BadParameter(f"write {key}=NUMBER", param_hint=option) from None
+            values[key] = math.nan
+        if not math.isfinite(values[key]):
+            raise typer.BadParameter(f"write {key}=NUMBER, with a decimal point", param_hint=option)
     return values
 
 

@@ -1,6 +1,9 @@
 """What every command's help and usage errors get from the group above them."""
 
+import functools
+import math
 import re
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -11,13 +14,14 @@ _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 
 
 class RootGroup(TyperGroup):
-    def get_command(self, ctx: Any, cmd_name: str) -> Any:  # noqa: ANN401
-        command = super().get_command(ctx, cmd_name)
-        # A list of commands would cut a long summary off.
-        for each in (command, *getattr(command, "commands", {}).values()):
-            if each and each.help:
-                each.short_help = " ".join(each.help.partition("\n\n")[0].split())
-        return command
+    def __init__(self, *arguments: Any, **options: Any) -> None:  # noqa: ANN401
+        super().__init__(*arguments, **options)
+        for command in self.commands.values():
+            for each in (command, *getattr(command, "commands", {}).values()):
+                if each.help:  # a list of commands would cut a long summary off
+                    each.short_help = " ".join(each.help.partition("\n\n")[0].split())
+                if each.callback:
+                    each.callback = _with_finite_numbers(each.callback, each.params)
 
     def invoke(self, ctx: Any) -> Any:  # noqa: ANN401
         words = [part for word in ctx.args for part in word.split("=", 1)]
@@ -28,3 +32,18 @@ class RootGroup(TyperGroup):
                 if error.param and option in error.param.opts and _DECIMAL_COMMA.fullmatch(value):
                     error.message = f"{value} has a comma: write a decimal point, and no separators"
             raise
+
+
+def _with_finite_numbers(run: Callable[..., Any], parameters: list[Any]) -> Callable[..., Any]:
+    """Python reads `nan` and `inf` as numbers. They are wrong usage, as any other word is."""
+
+    @functools.wraps(run)
+    def checked(**values: object) -> object:
+        for parameter in parameters:
+            given = values.get(parameter.name)
+            for value in given if isinstance(given, list | tuple) else [given]:
+                if isinstance(value, float) and not math.isfinite(value):
+                    raise typer.BadParameter(f"{value} is not a number", param=parameter)
+        return run(**values)
+
+    return checked

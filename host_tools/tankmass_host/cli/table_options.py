@@ -9,9 +9,12 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from tankmass_host.calculations import typed
 from tankmass_host.sheets.numbers import AmbiguousNumberError, parse_number
 from tankmass_host.tables.options import Correction, TableOptions
 from tankmass_host.tables.units import LEVEL_UNITS, VOLUME_UNITS, Unit, unit_named, unit_names
+
+_LARGEST = 999_999_999_999
 
 
 def _flag(metavar: str, text: str, *names: str) -> Any:  # noqa: ANN401
@@ -97,8 +100,9 @@ def exact_number(text: str, flag: str) -> Decimal:
         number = parse_number(text)
     except AmbiguousNumberError as error:
         raise typer.BadParameter(str(error), param_hint=flag) from error
-    if number is None or abs(number) >= 10**12:
-        raise typer.BadParameter(f"{text!r} is not a number in range", param_hint=flag)
+    if number is None:
+        raise typer.BadParameter(f"{text!r} is not a number", param_hint=flag)
+    typed.checked(float(number), flag, -_LARGEST, _LARGEST)
     return number
 
 

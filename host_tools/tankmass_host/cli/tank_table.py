@@ -1,6 +1,6 @@
 """Tanks as a table for the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rich.box import SIMPLE_HEAD
@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from tankmass_host.cli.output import quantity
+from tankmass_host.device.advice import Advice, alarm_advice, flag_advice, worth_telling
 
 Tank = dict[str, Any]
 
@@ -40,19 +41,21 @@ def tank_table(tanks: Sequence[Tank], true_masses_kg: Sequence[float] = ()) -> T
 
 
 def remarks(tanks: Sequence[Tank]) -> Text:
-    """A line for each tank that has a flag, an alarm or a transfer."""
-    lines = []
-    for tank in tanks:
-        words = [*tank["flags"], *tank["conditions"]]
-        words += [f"{alarm} alarm" for alarm in tank["alarms"] or ()]
-        words += (
-            [f"{tank['transfer_direction']} {tank['transfer_number']} is open"]
-            if tank["transfer_direction"]
-            else []
-        )
-        if words:
-            lines.append(f"{_title(tank)}: {', '.join(words)}")
-    return Text("\n".join(lines))
+    """A line for each alarm, flag and open transfer."""
+    return Text("\n".join(f"{_title(tank)}: {line}" for tank in tanks for line in _said_of(tank)))
+
+
+def _said_of(tank: Tank) -> Iterator[str]:
+    for name in tank["alarms"] or ():
+        yield f"ALARM. {sentences(alarm_advice(name))}"
+    for name in worth_telling([*tank["flags"], *tank["conditions"]]):
+        yield sentences(flag_advice(name))
+    if tank["transfer_direction"]:
+        yield f"{tank['transfer_direction'].capitalize()} {tank['transfer_number']} is open."
+
+
+def sentences(advice: Advice) -> str:
+    return f"{advice.title.english}. {advice.remedy.english}".rstrip()
 
 
 def _title(tank: Tank) -> str:

@@ -1,6 +1,5 @@
 """One device on a bus: its values, the operator's entries and commands, and its files."""
 
-import math
 from collections.abc import Callable, Iterable
 from typing import Literal
 
@@ -91,7 +90,7 @@ class Device:
         indices = [names.index(name) for name in entries]
         written = layout.TANK_ENTRIES[min(indices) : max(indices) + 1]
         wanted = self.read_entries(number) | entries
-        counts = [_entry_count(wanted[entry[0]], entry[0], *entry[3:6]) for entry in written]
+        counts = [values.entry_count(entry[0], wanted[entry[0]]) for entry in written]
         self._write(self._block(number) + layout.ENTRIES_AT + 2 * min(indices), "i", counts)
         stored = self.read_entries(number)
         if [round(stored[entry[0]] * entry[3]) for entry in written] != counts:
@@ -193,11 +192,3 @@ class Device:
         data = bytearray(4 * len(numbers))
         byte_order.pack_into(self._byte_order(), kind, data, 0, numbers)
         self.connection.write(self.address, start, bytes(data))
-
-
-def _entry_count(value: float, name: str, counts_per_unit: int, lowest: int, highest: int) -> int:
-    scaled = value * counts_per_unit
-    if not math.isfinite(scaled) or not lowest <= round(scaled) <= highest:
-        limits = f"{lowest / counts_per_unit:g} to {highest / counts_per_unit:g}"
-        raise RefusalError(f"{name} must be from {limits}, and not {value:g}")
-    return round(scaled)

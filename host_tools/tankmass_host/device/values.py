@@ -7,6 +7,7 @@ from tankmass.inventory import alarms, conditions, status
 from tankmass.modbus import byte_order
 from tankmass.modbus import register_map as layout
 from tankmass_host.bits import set_bits
+from tankmass_host.calculations import typed
 
 Values = dict[str, Any]
 
@@ -39,6 +40,14 @@ def tank_values(order: str, data: bytes) -> Values:
 def entry_values(order: str, data: bytes) -> Values:
     pairs = zip(layout.TANK_ENTRIES, byte_order.unpack(order, "i", data), strict=False)
     return {entry[0]: _scaled(count, entry[3]) for entry, count in pairs}
+
+
+def entry_count(name: str, value: float, shown_as: str = "") -> int:
+    """One of `entry_values` as its register holds it. A refusal calls it `shown_as`."""
+    entry = next(entry for entry in layout.TANK_ENTRIES if entry[0] == name)
+    counts_per_unit, lowest, highest = entry[3:6]
+    typed.checked(value, shown_as or name, lowest / counts_per_unit, highest / counts_per_unit)
+    return round(value * counts_per_unit)
 
 
 def device_values(order: str, data: bytes) -> Values:

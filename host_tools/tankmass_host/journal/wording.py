@@ -6,6 +6,13 @@ from typing import Any
 from tankmass import health
 from tankmass.inventory import alarms, status
 from tankmass_host.bits import set_bits
+from tankmass_host.device.advice import (
+    alarm_advice,
+    device_advice,
+    flag_advice,
+    listed,
+    worth_telling,
+)
 from tankmass_host.journal.chain import Entry, Problem, date_of
 from tankmass_host.journal.units import flattened, quantity_text, without_unit
 from tankmass_host.reports.language import Language
@@ -33,18 +40,6 @@ VERDICTS: Words = {
         "no mass: the tank's settings changed meanwhile",
         "масса не определена: настройки резервуара изменены во время операции",
     ),
-}
-ALARMS: Words = {
-    "high_high": ("high-high level", "аварийный верхний уровень"),
-    "high": ("high level", "верхний уровень"),
-    "low": ("low level", "нижний уровень"),
-    "low_low": ("low-low level", "аварийный нижний уровень"),
-    "water": ("high water", "уровень подтоварной воды"),
-    "temp_high": ("high temperature", "высокая температура"),
-    "temp_low": ("low temperature", "низкая температура"),
-    "instrument": ("instrument fault", "неисправность датчика"),
-    "loss": ("loss at rest", "убыль при хранении"),
-    "unannounced_delivery": ("unannounced delivery", "необъявленный отпуск"),
 }
 _ALARM_VALUES = {
     **dict.fromkeys(("high_high", "high", "low", "low_low", "water"), "level_um"),
@@ -130,8 +125,12 @@ def verdict_text(record: Fields, language: Language) -> str:
     text = language.choose(*VERDICTS[record["verdict"]])
     end, _, invalid = record["verdict"].partition("_")
     if invalid == "invalid":
-        text += f" ({', '.join(set_bits(status, record[end]['status']))})"
+        text += f" ({_status_text(record[end]['status'], language)})"
     return text
+
+
+def _status_text(word: int, language: Language) -> str:
+    return listed(map(flag_advice, worth_telling(set_bits(status, word))), language)
 
 
 def transfer_title(fields: Fields, language: Language) -> str:
@@ -158,13 +157,13 @@ def _transfer_opened(fields: Fields, language: Language) -> str:
 
 def _alarm(fields: Fields, language: Language) -> str:
     names = set_bits(alarms, fields["alarms"])
-    listed = ", ".join(language.choose(*ALARMS.get(name, (name, name))) for name in names)
-    text = f"{language.choose(*_EVENTS[fields['event']])}: {listed}"
+    which = listed(map(alarm_advice, names), language)
+    text = f"{language.choose(*_EVENTS[fields['event']])}: {which}"
     value = fields.get("value")
     if value is not None and names[0] in _ALARM_VALUES:
         return f"{text}, {quantity_text(_ALARM_VALUES[names[0]], value, language)}"
     if value and names == ["instrument"]:
-        return f"{text} ({', '.join(set_bits(status, value))})"
+        return f"{text} ({_status_text(value, language)})"
     return f"{text} {value}" if value else text
 
 
@@ -224,7 +223,7 @@ def _tank(fields: Fields, language: Language) -> str:
 
 def _start(fields: Fields, language: Language) -> str:
     cause = language.choose(*_CAUSES[fields["cause"]])
-    flags = ", ".join(set_bits(health, fields["status"]))
+    flags = listed(map(device_advice, set_bits(health, fields["status"])), language)
     text = language.choose("Started: {}; firmware {}", "Запуск: {}; прошивка {}")
     return text.format(cause, fields["firmware"]) + (f" ({flags})" if flags else "")
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from tankmass.inventory import alarms
 from tankmass_host.bits import bit_names
+from tankmass_host.device.advice import worth_telling
 from tankmass_host.device.values import Values
 from tankmass_host.panel.shapes import Shape, shape_of
 from tankmass_host.panel.storage.registry import Place
@@ -20,12 +21,6 @@ Settings = dict[str, Any]
 Quality = Literal["good", "doubtful", "invalid", "stale"]
 
 _ALARM_NAMES = bit_names(alarms)
-
-
-def worth_telling(flags: list[str]) -> list[str]:
-    """Causes before their effects, and without the bits that only say that there are others."""
-    told = [flag for flag in flags if flag not in ("alarm", "conditions_unmet")]
-    return sorted(told, key=lambda flag: flag.endswith("_invalid"))
 
 
 @dataclass(frozen=True)

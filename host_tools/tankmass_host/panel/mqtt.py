@@ -90,7 +90,9 @@ class Publisher:
             try:
                 client.tls_set(str(broker.authority) if broker.authority else None)
             except OSError as error:
-                raise RefusalError(f"--mqtt-ca {broker.authority} is no PEM certificate") from error
+                raise RefusalError(
+                    f"--mqtt-ca {broker.authority} is no PEM certificate: name the authority's"
+                ) from error
 
     def start(self) -> None:
         self._client.connect_async(self._broker.host, self._broker.port, _KEEPALIVE_S)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from tankmass.inventory.method import load_correction
 from tankmass.metrology.correction import OutOfRangeError
 from tankmass.modbus import register_map
-from tankmass_host.calculations.corrections import without_glass
+from tankmass_host.calculations.corrections import glass_standard, without_glass
 from tankmass_host.panel.farm import Tank
 from tankmass_host.panel.refusal import WordedRefusalError
 from tankmass_host.reports.language import Remark
@@ -92,7 +92,7 @@ def density(form: Form, tank: Tank) -> dict[str, float]:
     typed = number(form.get("density_kg_m3", ""), "density_kg_m3")
     at_c = entry(number(form.get("density_at_c", ""), "density_at_c"), "density_at_c")
     hydrometer = _HYDROMETERS.get(form.get("hydrometer", ""))
-    standard = "gost" if method["correction"] == "gost_r50" else "api-2004"
+    standard = glass_standard(method["correction"])
     density_mg_m3 = without_glass(round(1e6 * typed), at_c, hydrometer, standard)
     try:
         correction = load_correction(method["correction"], tank.product)

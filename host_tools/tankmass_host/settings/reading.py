@@ -50,6 +50,8 @@ def _hint(message: str, text: str) -> str:
     found = re.search(r"at line (\d+)", message)
     if found and "\N{NO-BREAK SPACE}" in text.split("\n")[int(found[1]) - 1]:
         return ". That line has a no-break space: type its spaces again"
+    if "Expected '='" in message:
+        return ". A line is written key = value: check that it is the right file"
     if "Unescaped" in message or "hex value" in message:
         return ". Write a Windows path in 'single quotes', or with / for \\"
     return ". Text goes in straight quotes, and numbers take a decimal point"

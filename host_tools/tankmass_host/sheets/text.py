@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from tankmass.tables.packed import MAGIC
 from tankmass_host.errors import RefusalError, explain_os_error
 
 MAX_FILE_BYTES = 32 * 2**20
@@ -22,6 +23,9 @@ _OTHER_KINDS = {
     b"\x1f\x8b": "an archive",
     b"PK\x03\x04": "a workbook or an archive",
     b"\xd0\xcf\x11\xe0": "an Office document",
+    b"SQLite format 3": "a database",
+    MAGIC: "a packed table",
+    b"tankmass journal ": "a saved journal",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 65536

@@ -69,7 +69,7 @@ def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     wiring = wire(site)
     network = Network(site.bus, site.instrument, folder)
     limits = _channel_limits(site, network)
-    tables = [_load_table(tank, folder) for tank in site.tank]
+    tables = _load_tables(site.tank, folder)
     instruments = [each for each in site.instrument if each.name in limits]
     buses = [bus for bus in site.bus if any(each.bus == bus.name for each in instruments)]
 
@@ -96,11 +96,17 @@ def compile_model(site: Site, folder: Path, text: str = "") -> CompiledSite:
     return CompiledSite(site, text, folder, tables, sections, modules, [*network.warnings(ages_ms)])
 
 
-def _load_table(tank: Tank, folder: Path) -> LoadedTable:
-    try:
-        return tank.load_table(folder)
-    except RefusalError as error:
-        raise RefusalError(f"tank {tank.name}, table: {error}") from error
+def _load_tables(tanks: list[Tank], folder: Path) -> list[LoadedTable]:
+    """Each bad one is named, so that all can be mended at once."""
+    tables, refusals = [], []
+    for tank in tanks:
+        try:
+            tables.append(tank.load_table(folder))
+        except RefusalError as error:
+            refusals.append(f"tank {tank.name}, table: {error}")
+    if refusals:
+        raise RefusalError("\n".join(refusals))
+    return tables
 
 
 def _channel_limits(site: Site, network: Network) -> dict[str, dict[str, list[int]]]:

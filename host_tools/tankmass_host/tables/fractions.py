@@ -73,7 +73,9 @@ def read_fractions(content: bytes, scale: Scale, options: TableOptions) -> list[
     for run in runs:
         run.level_unit = run.level_unit or MILLIMETRE
     if not runs or not all(is_fraction_run(run, [run]) for run in runs):
-        raise RefusalError("it is not a table of the volumes to add for 1 to 9 mm")
+        raise RefusalError(
+            "it is not a table of the volumes to add for 1 to 9 mm: check that it is the right file"
+        )
     scaled = {run: Scale(MILLIMETRE, run.volume_unit or scale.volume_unit) for run in runs}
     return [read_band(run, scale, find_mark(scaled, plain_options), None) for run in runs]
 

@@ -66,7 +66,7 @@ def test_a_new_cargo(tmp_path):
     path = write_factors(tmp_path / "loadings.csv", [0.998, 0.998])
     cargo = ["--ship-m3", 50_300, "--residue-m3", 300, "--temp-c", 20, "--density", 850]
     assert "--at-c" in refusal("tanker", path, *cargo, exit_code=2)
-    assert "must be a number" in refusal("tanker", path, *cargo, "--at-c", "1e308", exit_code=2)
+    assert "--at-c is 1e+308" in refusal("tanker", path, *cargo, "--at-c", "1e308")
     shown = run("tanker", path, *cargo, "--at-c", 20).stdout
     for words in ("49 900.000 m³", "42 415 000 kg", "provisional"):
         assert words in shown

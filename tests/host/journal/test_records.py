@@ -109,7 +109,7 @@ def test_what_cannot_be_recomputed_is_refused():
         (6, "ru", "вода 0 % → 0,15 %; механические примеси 0 % → 0,012 %"),
         (11, "en", "Receipt 1: gross 10 854 643 kg ±0.36 %; net 10 836 611 kg; within"),
         (13, "ru", "верхний уровень, 11 318 мм"),
-        (21, "en", "no mass: the closing is invalid (level_invalid"),
+        (21, "en", "the closing is invalid (an instrument reports a fault, no level"),
         (30, "en", "alarms.high.raise_level 11 200 mm → 11 000 mm"),
         (33, "en", "The site replaced the operator's entry: density 843.7 kg/m³ → 841 kg/m³"),
     ],

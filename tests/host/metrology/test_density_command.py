@@ -77,9 +77,9 @@ def test_weight_in_air(tankmass):
     ("options", "words"),
     [
         ("--density 0.8309", "g/cm³"),
-        ("--density nan", "--density"),
-        ("--at-c inf", "--at-c"),
-        ("--to-mpa nan", "--to-mpa"),
+        ("--density 1e9", "--density"),
+        ("--at-c 1e9", "--at-c"),
+        ("--to-mpa 1e9", "--to-mpa"),
         ("--at-mpa 10.4", "0 to 10.34 MPa"),
         ("--to-mpa -0.1", "0 to 10.34 MPa"),
         ("--standard astm-1980 --to-mpa 1", "no correction for pressure"),

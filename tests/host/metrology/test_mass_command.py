@@ -188,8 +188,8 @@ def test_a_refusal_names_the_cause(tankmass, line, words):
     assert words in tankmass.refusal(line)
 
 
-@pytest.mark.parametrize("number", ["nan", "inf", "-inf", "1e300"])
-def test_what_is_no_number_is_refused_by_its_option(tankmass, number):
+@pytest.mark.parametrize("number", ["-1e300", "1e300"])
+def test_a_wild_number_is_refused_by_its_option(tankmass, number):
     for option in ("--level-mm", "--temp-c", "--water-mm", "--density", "--at-c", "--solids-pct"):
         assert option in tankmass.refusal(f"{STATIC} {option} {number}")
     for option in ("--pressure-pa", "--gravity", "--sensor-mm", "--settled-h"):

@@ -10,11 +10,11 @@ from support import table_shapes
 from tankmass import health
 from tankmass.inventory import alarms, conditions, status
 from tankmass_host.bits import bit_names
+from tankmass_host.device import advice
+from tankmass_host.device.advice import worth_telling
 from tankmass_host.errors import RefusalError
-from tankmass_host.panel import advice
 from tankmass_host.panel.access.attempts import Attempts, TooManyAttemptsError
 from tankmass_host.panel.balance import periods
-from tankmass_host.panel.farm import worth_telling
 from tankmass_host.panel.mqtt import Broker
 from tankmass_host.panel.polling.places import parse_places
 from tankmass_host.panel.shapes import shape_of

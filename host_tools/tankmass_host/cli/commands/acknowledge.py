@@ -42,9 +42,11 @@ def acknowledge(
     if as_json:
         print_json({"tank": tank, "acknowledged": chosen, "alarms": active})
     else:
+        from tankmass_host.device.advice import alarm_advice, listed
+
         print_fields(
             [
-                ("Acknowledged", ", ".join(chosen) or "none was waiting"),
-                ("Still active", ", ".join(active) or "none"),
+                ("Acknowledged", listed(map(alarm_advice, chosen)) or "none was waiting"),
+                ("Still active", listed(map(alarm_advice, active)) or "none"),
             ]
         )

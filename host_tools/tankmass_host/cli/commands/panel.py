@@ -85,7 +85,10 @@ def panel(
     from tankmass_host.panel.mqtt import Broker
     from tankmass_host.panel.polling.places import parse_places
     from tankmass_host.panel.web.visit import Options
+    from tankmass_host.sheets.text import read_bytes
 
+    for path in filter(None, (certificate, key, mqtt_ca)):
+        read_bytes(path)  # a missing or empty one is named before anything starts
     logging.basicConfig(format="tankmass: %(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     places = parse_places(port, address or ())
     line = LineSettings(baud, parity, stop_bits, echo, timeout_ms / 1000, PANEL_LINE.retries)

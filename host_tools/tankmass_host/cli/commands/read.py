@@ -13,6 +13,8 @@ from tankmass_host.cli.output import INVALID, JsonOption, print_fields, print_js
 
 app = typer.Typer()
 
+_IN_ORDER = "In order. The seal is open."
+
 
 @app.command()
 def read(
@@ -32,15 +34,17 @@ def read(
         return
     from rich.console import Console
 
-    from tankmass_host.cli.tank_table import remarks, tank_table
+    from tankmass_host.cli.tank_table import remarks, sentences, tank_table
+    from tankmass_host.device.advice import device_advice
 
+    status = [sentences(device_advice(flag)) for flag in about["flags"]]
     console = Console()
     console.print(tank_table(tanks))
     console.print(remarks(tanks), end="\n\n" if remarks(tanks) else "\n")
     print_fields(
         [
             ("Device", f"{about['name']}, firmware {about['firmware_version']}"),
-            ("Status", ", ".join(map(str, about["flags"] or ["in order; the seal is open"]))),
+            *(("" if at else "Status", line) for at, line in enumerate(status or [_IN_ORDER])),
             ("Code", str(about["code_checksum"] or INVALID)),
             ("Settings", str(about["settings_checksum"] or INVALID)),
             ("Changes", str(about["changes"])),

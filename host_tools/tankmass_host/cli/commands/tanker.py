@@ -1,10 +1,12 @@
 """`tankmass tanker`: a tanker's correction factor from its loadings."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tankmass_host.calculations import typed
 from tankmass_host.calculations.procedures import Gauge
 from tankmass_host.calibration.labels import MAX_CHARACTERS, one_line
 from tankmass_host.calibration.tanker.settings import (
@@ -38,14 +40,13 @@ app = typer.Typer()
 _LARGEST = 10**9
 
 
-def _sane(value: float | None) -> float | None:
-    if value is not None and not abs(value) < _LARGEST:
-        raise typer.BadParameter(f"must be a number below {_LARGEST}")
-    return value
+def _number(meaning: str, low: float = -_LARGEST, high: float = _LARGEST) -> object:
+    def check(param: typer.CallbackParam, value: float | None) -> float | None:
+        if value is not None and math.isfinite(value):
+            typed.checked(value, param.opts[0], low, high)
+        return value
 
-
-def _number(meaning: str, low: float | None = None, high: float | None = None) -> object:
-    return typer.Option(help=meaning, min=low, max=high, callback=_sane, metavar="NUMBER")
+    return typer.Option(help=meaning, callback=check)
 
 
 @app.command()

@@ -83,7 +83,10 @@ def close_transfer(
 
 def _require_mass(tank: dict[str, Any], anyway: bool) -> None:
     if tank["gross_kg"] is None and not anyway:
+        from tankmass_host.device.advice import flag_advice, listed, worth_telling
+
+        why = listed(map(flag_advice, worth_telling(tank["flags"])))
         raise RefusalError(
-            f"tank {tank['number']} has no mass now ({', '.join(tank['flags'])}), so the record "
+            f"tank {tank['number']} has no mass now ({why}), so the record "
             "would have none: mend that first, or add --anyway"
         )

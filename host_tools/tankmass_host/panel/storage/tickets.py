@@ -6,9 +6,9 @@ from typing import Any
 
 from tankmass.inventory import conditions, status
 from tankmass_host.bits import set_bits
+from tankmass_host.device.advice import worth_telling
 from tankmass_host.journal.chain import Entry
 from tankmass_host.journal.wording import tank_name
-from tankmass_host.panel.farm import worth_telling
 from tankmass_host.panel.storage.archive import SELECT_ENTRIES, Selection, archived, time_in
 from tankmass_host.panel.storage.database import Database
 

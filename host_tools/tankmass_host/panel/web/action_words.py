@@ -1,6 +1,7 @@
 """What an operator did, in words."""
 
-from tankmass_host.journal.wording import ALARMS, DIRECTIONS
+from tankmass_host.device.advice import ALARMS
+from tankmass_host.journal.wording import DIRECTIONS
 from tankmass_host.panel.storage.actions import Action
 from tankmass_host.panel.typed import LABELS
 from tankmass_host.reports.language import Language

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fastapi import APIRouter, Response
 from starlette.exceptions import HTTPException
 
-from tankmass_host.journal.wording import ALARMS
+from tankmass_host.device.advice import ALARMS
 from tankmass_host.panel import typed
 from tankmass_host.panel.farm import Tank
 from tankmass_host.panel.operations import UNREACHABLE, Operations

@@ -1,6 +1,6 @@
 """What is wrong with a device, for the pages."""
 
-from tankmass_host.panel.advice import DEVICE_SETTINGS, Advice, device_advice
+from tankmass_host.device.advice import DEVICE_SETTINGS, Advice, device_advice
 from tankmass_host.panel.farm import DeviceState
 from tankmass_host.reports.language import Remark
 

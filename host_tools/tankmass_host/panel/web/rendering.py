@@ -1,7 +1,6 @@
 """The templates, and how each language writes masses, times and lengths of time."""
 
 import datetime
-import re
 import time
 from collections.abc import Callable
 from functools import cache, partial
@@ -10,9 +9,9 @@ import jinja2
 
 from tankmass import __version__
 from tankmass_host.calculations.steps import step_line
+from tankmass_host.device import advice
 from tankmass_host.journal import wording
-from tankmass_host.journal.chain import Entry
-from tankmass_host.panel import advice, typed
+from tankmass_host.panel import typed
 from tankmass_host.panel.web import action_words, drawing, notices
 from tankmass_host.reports.language import Language, Remark
 
@@ -39,7 +38,7 @@ def environment(language: Language) -> jinja2.Environment:
         "sentence": sentence,
         "field": field,
         "step": step_line,
-        "describe": entry_text,
+        "describe": wording.describe,
         "problem": wording.describe_problem,
         "action": action_words.describe,
     }
@@ -97,15 +96,6 @@ def duration(seconds: float | None, language: Language) -> str:
         f"{count}\u00a0{unit}" for count, unit in zip((days, hours, minutes), units, strict=True)
     ]
     return " ".join(parts[:2] if days else parts[1:] if hours else parts[2:])
-
-
-def entry_text(entry: Entry, language: Language) -> str:
-    """The journal lists status bits by their names, which are for engineers."""
-    text = wording.describe(entry, language)
-    words = advice.device_advice if entry.kind == "start" else advice.flag_advice
-    if entry.kind not in ("start", "alarm", "transfer"):
-        return text
-    return re.sub(r"[a-z]+_\w+", lambda name: language.choose(*words(name[0]).title).lower(), text)
 
 
 def sentence(words: Remark | str, language: Language) -> str:

@@ -1,10 +1,10 @@
 """Each flag and alarm in plain words, with what the operator should do about it."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from tankmass_host.calculations.wording import FLAGS
-from tankmass_host.journal.wording import ALARMS
-from tankmass_host.reports.language import Remark
+from tankmass_host.reports.language import Language, Remark
 
 
 class Advice(NamedTuple):
@@ -128,8 +128,8 @@ _TANK = {
         "The error is above the limit",
         "Погрешность выше допускаемой",
         Remark(
-            "Don't invoice from this mass. The computation below shows the largest term.",
-            "Не используйте эту массу для учёта. Наибольшая составляющая видна в расчёте ниже.",
+            "Don't invoice from this mass. Its computation shows the largest term.",
+            "Не используйте эту массу для учёта. Наибольшая составляющая видна в её расчёте.",
         ),
     ),
     "density_held": (
@@ -191,7 +191,18 @@ _CONDITION_REMEDIES = {
 _CHECK_HEATING = Remark(
     "Check the heating and the incoming product.", "Проверьте подогрев и поступающий продукт."
 )
-# The alarms have their words in `journal.wording`.
+ALARMS = {
+    "high_high": ("high-high level", "аварийный верхний уровень"),
+    "high": ("high level", "верхний уровень"),
+    "low": ("low level", "нижний уровень"),
+    "low_low": ("low-low level", "аварийный нижний уровень"),
+    "water": ("high water", "уровень подтоварной воды"),
+    "temp_high": ("high temperature", "высокая температура"),
+    "temp_low": ("low temperature", "низкая температура"),
+    "instrument": ("instrument fault", "неисправность датчика"),
+    "loss": ("loss at rest", "убыль при хранении"),
+    "unannounced_delivery": ("unannounced delivery", "необъявленный отпуск"),
+}
 _ALARM_REMEDIES = {
     "high_high": Remark("Stop filling now.", "Немедленно прекратите приём."),
     "high": Remark("Prepare to stop filling.", "Приготовьтесь прекратить приём."),
@@ -252,7 +263,11 @@ _DEVICE = {
         ),
     ),
 }
-DEVICE_SETTINGS = ("seal_closed", "read_only")  # status bits that are no fault
+# Status bits that are no fault.
+DEVICE_SETTINGS = {
+    "seal_closed": Remark("The seal is closed", "Пломба установлена"),
+    "read_only": Remark("The bus is read-only", "Запись по шине запрещена"),
+}
 
 PRODUCTS = {
     "crude": Remark("Crude oil", "Нефть"),
@@ -284,6 +299,12 @@ def method_words(method: dict[str, Any]) -> Remark:
     )
 
 
+def worth_telling(flags: list[str]) -> list[str]:
+    """Causes before their effects, and without the bits that only say that there are others."""
+    told = [flag for flag in flags if flag not in ("alarm", "conditions_unmet")]
+    return sorted(told, key=lambda flag: flag.endswith("_invalid"))
+
+
 def flag_advice(name: str) -> Advice:
     if name in FLAGS and name not in _TANK:
         return Advice(_title(FLAGS[name]), _CONDITION_REMEDIES.get(name, _METROLOGIST))
@@ -295,7 +316,15 @@ def alarm_advice(name: str) -> Advice:
 
 
 def device_advice(name: str) -> Advice:
+    if name in DEVICE_SETTINGS:
+        return Advice(DEVICE_SETTINGS[name], Remark("", ""))
     return _advice(_DEVICE, name)
+
+
+def listed(told: Iterable[Advice], language: Language = Language.ENGLISH) -> str:
+    """Their titles, to stand inside a sentence."""
+    titles = (language.choose(*each.title) for each in told)
+    return ", ".join(title[0].lower() + title[1:] for title in titles)
 
 
 def _advice(table: dict[str, tuple[str, str, Remark]], name: str) -> Advice:
