@@ -8,7 +8,6 @@ import os
 from pathlib import Path
 from typing import Any, Literal
 
-from tankmass.inventory.observation import Observation
 from tankmass_host.calculations import typed
 from tankmass_host.calculations.corrections import Chosen, Product, Standard
 from tankmass_host.calculations.density import Conversion
@@ -77,16 +76,16 @@ def mass(
         raise RefusalError('method "static" takes a density, and no pressure_pa')
     if method != "static" and (pressure_pa is None or "density" in keys):
         raise RefusalError(f'method "{method}" takes pressure_pa, and no density')
-    observation = Observation()
-    observation.level_um = typed.length_um(level_mm, "level_mm", -100_000)
-    observation.water_um = typed.length_um(water_mm, "water_mm")
-    observation.temp_micro_c = typed.temp_micro_c(temp_c, "temp_c")
-    observation.thermometer_count = typed.ENOUGH_THERMOMETERS
+    observation = typed.observation(
+        str,
+        level_mm=level_mm,
+        temp_c=temp_c,
+        water_mm=water_mm,
+        pressure_pa=pressure_pa,
+        vapour_pressure_pa=vapour_pressure_pa,
+    )
     if pressure_pa is not None:
         keys.setdefault("hold_below_mm", 0)  # there is no earlier density to hold
-        observation.pressure_millipa = typed.pressure_millipa(pressure_pa, "pressure_pa")
-        above = typed.pressure_millipa(vapour_pressure_pa, "vapour_pressure_pa")
-        observation.vapour_pressure_millipa = above
     measuring = validated(keys, MeasuringSection, "mass")
     return TypedTank(measuring, table._loaded.table, observation).result().values
 
@@ -106,17 +105,16 @@ def density(
     """A density at 15 °C, at 20 °C, and at `to_c`, which is the base unless it is given."""
     choices = {"product": product, "standard": standard, "base_c": base_c, "hydrometer": hydrometer}
     validated(choices, _Correction, "density")
-    conversion = Conversion(
-        chosen=Chosen(product, standard),
-        standard=standard,
-        reading_mg_m3=typed.density_mg_m3(kg_m3, "kg_m3"),
+    conversion = Conversion.from_typed(
+        str,
+        Chosen(product, standard),
+        kg_m3=kg_m3,
+        at_c=at_c,
+        at_mpa=at_mpa,
         hydrometer=hydrometer,
-        at_micro_c=typed.temp_micro_c(at_c, "at_c"),
-        at_mpa=typed.pressure_mpa(at_mpa, "at_mpa"),
-        to_micro_c=typed.temp_micro_c(base_c if to_c is None else to_c, "to_c"),
-        to_mpa=typed.pressure_mpa(to_mpa, "to_mpa"),
+        to_c=to_c,
+        to_mpa=to_mpa,
         base_c=base_c,
-        in_air=None,
     )
     return conversion.exact().values
 

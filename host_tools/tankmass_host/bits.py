@@ -1,15 +1,20 @@
 """Names for the bits that the core defines."""
 
-from types import ModuleType
+from collections.abc import Mapping
+from functools import cache
+from types import MappingProxyType, ModuleType
 
 
-def bit_names(module: ModuleType) -> dict[int, str]:
+@cache
+def bit_names(module: ModuleType) -> Mapping[int, str]:
     """Each single-bit constant of a module such as `tankmass.inventory.status`, by its mask."""
-    return {
-        value: name.lower()
-        for name, value in vars(module).items()
-        if name.isupper() and name[0] != "_" and type(value) is int and value.bit_count() == 1
-    }
+    return MappingProxyType(
+        {
+            value: name.lower()
+            for name, value in vars(module).items()
+            if name.isupper() and name[0] != "_" and type(value) is int and value.bit_count() == 1
+        }
+    )
 
 
 def set_bits(module: ModuleType, word: int) -> list[str]:

@@ -1,5 +1,6 @@
 import pytest
 
+from support.command_lines import call
 from support.commands import run_json
 from support.double_model import allowance_kg, static_kg
 from support.simulator import sim
@@ -58,7 +59,7 @@ def test_reading_a_device(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("call", "cause"),
+    ("attempt", "cause"),
     [
         (lambda table: table.volume_l(12_000.1), "0 to 12000"),
         (lambda table: api.Table("no such.csv"), "does not exist"),
@@ -68,6 +69,16 @@ def test_reading_a_device(tmp_path):
         (lambda table: api.read("/no/such/port"), "no such port"),
     ],
 )
-def test_a_refusal_names_its_cause(call, cause, table):
+def test_a_refusal_names_its_cause(attempt, cause, table):
     with pytest.raises(api.RefusalError, match=cause):
-        call(table)
+        attempt(table)
+
+
+@pytest.mark.parametrize(
+    ("key", "option"), [("kg_m3", "--density"), ("at_c", "--at-c"), ("to_mpa", "--to-mpa")]
+)
+def test_a_density_is_refused_as_by_the_command_but_by_its_own_names(key, option):
+    with pytest.raises(api.RefusalError) as refused:
+        api.density(**{"product": "crude", "kg_m3": 850, "at_c": 20} | {key: 1e9})
+    line = f"density --product crude --density 850 --at-c 20 {option} 1e9"
+    assert call(line.split()).err == f"tankmass: {refused.value}".replace(key, option)

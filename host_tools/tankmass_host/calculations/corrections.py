@@ -32,6 +32,7 @@ class Chosen:
 
     def __init__(self, product: Product, standard: Standard) -> None:
         self.product: str = product
+        self.standard = standard
         self.module = "api_lpg" if product == "lpg" else _MODULES[standard]
         self.title = _TITLES[self.module]
         self.correction: Correction = load_correction(self.module, product)

@@ -1,6 +1,7 @@
 """A density brought from one temperature and pressure to the bases and to another."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from tankmass.metrology.api_2004 import Api2004
 from tankmass.metrology.correction import Liquid
@@ -8,6 +9,7 @@ from tankmass.metrology.in_air import buoyancy_excess
 from tankmass.metrology.linear_form import compressibility_per_mpa
 from tankmass.metrology.printed_tables import printed_tables
 from tankmass.metrology.steps import Step
+from tankmass_host.calculations import typed
 from tankmass_host.calculations.corrections import (
     OUTSIDE_TABLE_56,
     Chosen,
@@ -23,7 +25,6 @@ _AT_15, _AT_20 = 15_000_000, 20_000_000
 @dataclass(frozen=True)
 class Conversion:
     chosen: Chosen
-    standard: str
     reading_mg_m3: int
     hydrometer: int | None
     at_micro_c: int
@@ -32,6 +33,34 @@ class Conversion:
     to_mpa: float
     base_c: int
     in_air: str | None
+
+    @classmethod
+    def from_typed(
+        cls,
+        named: typed.Naming,
+        chosen: Chosen,
+        *,
+        kg_m3: float,
+        at_c: float,
+        at_mpa: float,
+        hydrometer: int | None,
+        to_c: float | None,
+        to_mpa: float,
+        base_c: int,
+        in_air: str | None = None,
+    ) -> Self:
+        """The target is the base, unless `to_c` is given."""
+        return cls(
+            chosen=chosen,
+            reading_mg_m3=typed.density_mg_m3(kg_m3, named("kg_m3")),
+            hydrometer=hydrometer,
+            at_micro_c=typed.temp_micro_c(at_c, named("at_c")),
+            at_mpa=typed.pressure_mpa(at_mpa, named("at_mpa")),
+            to_micro_c=typed.temp_micro_c(base_c if to_c is None else to_c, named("to_c")),
+            to_mpa=typed.pressure_mpa(to_mpa, named("to_mpa")),
+            base_c=base_c,
+            in_air=in_air,
+        )
 
     def exact(self) -> Result:
         chosen = self.chosen
@@ -65,7 +94,9 @@ class Conversion:
         return result
 
     def _true_density(self, reading_mg_m3: int) -> int:
-        return without_glass(reading_mg_m3, self.at_micro_c / 1e6, self.hydrometer, self.standard)
+        return without_glass(
+            reading_mg_m3, self.at_micro_c / 1e6, self.hydrometer, self.chosen.standard
+        )
 
     def _result(self, density15: int, density20: int, target_kg_m3: float, factor: float) -> Result:
         values: dict[str, object] = {
@@ -96,7 +127,7 @@ class Conversion:
         unpressed = liquid.density_mg_m3(self.at_micro_c)
         target_unpressed = liquid.density_mg_m3(self.to_micro_c)
         at_c = self.at_micro_c / 1e6
-        steps = glass_steps(self.reading_mg_m3 / 1e6, at_c, self.hydrometer, self.standard)
+        steps = glass_steps(self.reading_mg_m3 / 1e6, at_c, self.hydrometer, self.chosen.standard)
         steps += [("sample_density", observed / 1e6, "kg/m³", ""), ("sample_temp", at_c, "°C", "")]
         if self.chosen.module.startswith("api"):
             steps.append(("density60", liquid.reference_mg_m3 / 1e6, "kg/m³", title))

@@ -1,8 +1,14 @@
 """Numbers as users type them."""
 
+from collections.abc import Callable
+
+from tankmass.inventory.observation import Observation
 from tankmass_host.errors import RefusalError
 
-ENOUGH_THERMOMETERS = 1000  # a typed mean is not flagged unless its count is given
+# What a refusal calls a value: given its key, the same key or a command's option.
+Naming = Callable[[str], str]
+
+_ENOUGH_THERMOMETERS = 1000  # a typed mean is not flagged unless its count is given
 
 
 def checked(value: float, option: str, lowest: float, highest: float) -> float:
@@ -51,3 +57,29 @@ def volume_ml(value_l: float, option: str) -> int:
 
 def mass_mg(value_kg: float, option: str) -> int:
     return round(1_000_000 * checked(value_kg, option, 0, 1e12))
+
+
+def observation(
+    named: Naming,
+    *,
+    level_mm: float,
+    temp_c: float,
+    water_mm: float,
+    pressure_pa: float | None,
+    vapour_pressure_pa: float,
+    settled_h: float | None = None,
+    thermometers: int | None = None,
+) -> Observation:
+    """Typed readings, as a tank's instruments would have given them."""
+    seen = Observation()
+    seen.level_um = length_um(level_mm, named("level_mm"), -100_000)
+    seen.water_um = length_um(water_mm, named("water_mm"))
+    seen.temp_micro_c = temp_micro_c(temp_c, named("temp_c"))
+    seen.thermometer_count = thermometers or _ENOUGH_THERMOMETERS
+    if pressure_pa is not None:
+        seen.pressure_millipa = pressure_millipa(pressure_pa, named("pressure_pa"))
+        above = pressure_millipa(vapour_pressure_pa, named("vapour_pressure_pa"))
+        seen.vapour_pressure_millipa = above
+    if settled_h is not None:
+        seen.settled_s = round(3600 * checked(settled_h, named("settled_h"), 0, 1e6))
+    return seen

@@ -54,7 +54,7 @@ LimitOption = Annotated[
 ]
 
 # An option is named by a site's key, with dashes. These two alone are shorter.
-_SHORT_OPTIONS = {("density", "kg_m3"): "--density", ("gravity_m_s2",): "--gravity"}
+_SHORT_OPTIONS = {"kg_m3": "--density", "gravity_m_s2": "--gravity"}
 
 
 @dataclass(frozen=True)
@@ -100,12 +100,12 @@ def assignments(texts: list[str] | None, section: "type[Keys]", option: str) -> 
     return values
 
 
-def option_for(place: tuple[str, ...]) -> str:
+def option_for(*place: str) -> str:
     """The option that gives a site's key, such as ("ballast", "water_pct")."""
     if place[0] in ("errors", "limits"):
         return f"--{place[0].removesuffix('s')} {place[-1]}"
     name = "_".join(place) if place[0] == "roof" else place[-1]
-    return _SHORT_OPTIONS.get(place, "--" + name.replace("_", "-"))
+    return _SHORT_OPTIONS.get(name, "--" + name.replace("_", "-"))
 
 
 @contextmanager
@@ -116,7 +116,7 @@ def refusing_options(*section: str) -> Iterator[None]:
     try:
         yield
     except KeyRangeError as error:
-        option = option_for((*section, *error.place))
+        option = option_for(*section, *error.place)
         raise RefusalError(str(KeyRangeError((option,), error.value, error.allowed))) from error
     except ValueError as error:
         raise RefusalError(str(error)) from error

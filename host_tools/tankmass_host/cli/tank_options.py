@@ -20,6 +20,7 @@ from tankmass_host.cli.calculation_options import (
     ProductOption,
     StandardOption,
     assignments,
+    option_for,
     refusing_options,
 )
 from tankmass_host.cli.output import warn
@@ -66,20 +67,16 @@ class Reading:
     ] = None
 
     def observation(self) -> Observation:
-        observation = Observation()
-        observation.level_um = typed.length_um(self.level_mm, "--level-mm", -100_000)
-        observation.water_um = typed.length_um(self.water_mm, "--water-mm")
-        observation.temp_micro_c = typed.temp_micro_c(self.temp_c, "--temp-c")
-        observation.thermometer_count = self.thermometers or typed.ENOUGH_THERMOMETERS
-        if self.pressure_pa is not None:
-            observation.pressure_millipa = typed.pressure_millipa(self.pressure_pa, "--pressure-pa")
-            above = typed.pressure_millipa(self.vapour_pressure_pa, "--vapour-pressure-pa")
-            observation.vapour_pressure_millipa = above
-        if self.settled_h is not None:
-            observation.settled_s = round(
-                3600 * typed.checked(self.settled_h, "--settled-h", 0, 1e6)
-            )
-        return observation
+        return typed.observation(
+            option_for,
+            level_mm=self.level_mm,
+            temp_c=self.temp_c,
+            water_mm=self.water_mm,
+            pressure_pa=self.pressure_pa,
+            vapour_pressure_pa=self.vapour_pressure_pa,
+            settled_h=self.settled_h,
+            thermometers=self.thermometers,
+        )
 
     def density_keys(self) -> dict[str, Any] | None:
         """A site's `density`; None if pressure stands in for it."""

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from itertools import pairwise
+from typing import NamedTuple
 
 from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
@@ -43,6 +44,16 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
 
 
+class _RunInTable(NamedTuple):
+    """A run, with what the whole table says of how to read it."""
+
+    run: Run
+    scale: Scale
+    mark: str  # the decimal one
+    step_mm: Decimal  # of courses that give only a first and a last level
+    is_top: bool
+
+
 def import_table(content: bytes, options: TableOptions) -> Imported:
     found = find_runs(content, options)
     fractions = [run for run in found.runs if is_fraction_run(run, found.runs)]
@@ -74,7 +85,7 @@ def import_table(content: bytes, options: TableOptions) -> Imported:
     spans: dict[str, tuple[Decimal, Decimal]] = {}
     for run, scale in scaled.items():
         start = len(imported.entries)
-        _add_run(imported, run, scale, mark, step_mm, options, is_top=run is runs[-1])
+        _add_run(imported, _RunInTable(run, scale, mark, step_mm, run is runs[-1]), options)
         if levels := [entry.level_mm for entry in imported.entries[start:]]:
             levels += spans.get(run.page.sheet, ())
             spans[run.page.sheet] = min(levels), max(levels)
@@ -105,20 +116,12 @@ def _describe(found: Found, scaled: dict[Run, Scale], name: str, mark: str) -> l
     return [phrase for phrase in phrases if phrase]
 
 
-def _add_run(
-    imported: Imported,
-    run: Run,
-    scale: Scale,
-    mark: str,
-    step_mm: Decimal,
-    options: TableOptions,
-    *,
-    is_top: bool,
-) -> None:
+def _add_run(imported: Imported, part: _RunInTable, options: TableOptions) -> None:
+    run, scale, mark, step_mm, _ = part
     mm, litres = scale.level_unit.size / run.level_divisor, scale.volume_unit.size
     offset_mm = Decimal(0)
     if run.level_range:
-        mm, offset_mm = step_mm, _course_start(imported, run, scale, mark, step_mm, options, is_top)
+        mm, offset_mm = step_mm, _course_start(imported, part, options)
     elif (start_mm := options.sheet_starts_mm.get(run.page.sheet)) is not None:
         levels = (parse_number(reading.level, mark) for reading in run.readings)
         first = next((e for e in imported.entries if e.page is run.page), None)
@@ -170,16 +173,9 @@ def _course_step(scaled: dict[Run, Scale], mark: str) -> Decimal:
     return round_steps[0] if steps else Decimal(0)
 
 
-def _course_start(
-    imported: Imported,
-    run: Run,
-    scale: Scale,
-    mark: str,
-    step_mm: Decimal,
-    options: TableOptions,
-    is_top: bool,
-) -> Decimal:
+def _course_start(imported: Imported, part: _RunInTable, options: TableOptions) -> Decimal:
     """Where a course's first row stands; a range that can't be right is a problem."""
+    run, scale, mark, step_mm, is_top = part
     first_mm, last_mm = _range_mm(run, scale, mark)
     sheet, place = run.page.sheet, run.page.place(*run.readings[0][2:])
     start_mm = options.sheet_starts_mm.get(sheet, first_mm)

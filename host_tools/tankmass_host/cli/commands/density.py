@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from tankmass_host.calculations import typed
 from tankmass_host.calculations.corrections import Chosen, Product, Standard
 from tankmass_host.calculations.density import Conversion
 from tankmass_host.cli.calculation_options import (
@@ -16,6 +15,7 @@ from tankmass_host.cli.calculation_options import (
     HydrometerOption,
     InAirOption,
     StandardOption,
+    option_for,
 )
 from tankmass_host.cli.option_groups import grouped
 
@@ -51,15 +51,15 @@ def density(
     chosen = _choose(product, standard, expansion_per_c)
     if rounded and chosen.module == "gost_r50":
         raise typer.BadParameter("--rounded is for the tables of astm-1980, api-2004 and LPG")
-    conversion = Conversion(
-        chosen=chosen,
-        standard=standard,
-        reading_mg_m3=typed.density_mg_m3(density, "--density"),
+    conversion = Conversion.from_typed(
+        option_for,
+        chosen,
+        kg_m3=density,
+        at_c=at_c,
+        at_mpa=at_mpa,
         hydrometer=hydrometer,
-        at_micro_c=typed.temp_micro_c(at_c, "--at-c"),
-        at_mpa=typed.pressure_mpa(at_mpa, "--at-mpa"),
-        to_micro_c=typed.temp_micro_c(base_c if to_c is None else to_c, "--to-c"),
-        to_mpa=typed.pressure_mpa(to_mpa, "--to-mpa"),
+        to_c=to_c,
+        to_mpa=to_mpa,
         base_c=base_c,
         in_air=in_air,
     )

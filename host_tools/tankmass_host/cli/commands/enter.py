@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tankmass_host.cli.bus_options import Bus, PortArgument, TankOption
-from tankmass_host.cli.calculation_options import HydrometerOption
+from tankmass_host.cli.calculation_options import HydrometerOption, option_for
 from tankmass_host.cli.option_groups import grouped
 from tankmass_host.cli.output import JsonOption, print_fields, print_json, quantity
 from tankmass_host.errors import RefusalError
@@ -23,7 +23,6 @@ _SHOWN = {
     "level_offset_mm": ("Level offset", "mm", 1),
     "water_offset_mm": ("Water offset", "mm", 1),
 }
-_OPTIONS = {"density_kg_m3": "--density", "density_at_c": "--at-c"}
 
 
 @app.command()
@@ -58,7 +57,7 @@ def enter(
     values = (density, at_c, water_pct, solids_pct, salts_mg_l, level_offset_mm, water_offset_mm)
     given = {name: value for name, value in zip(_SHOWN, values, strict=True) if value is not None}
     for name, value in given.items():
-        entry_count(name, value, _OPTIONS.get(name, "--" + name.replace("_", "-")))
+        entry_count(name, value, option_for(name.removeprefix("density_")))
     with bus.connected(port) as device:
         if hydrometer:
             given["density_kg_m3"] = _true_density_kg_m3(device, tank, given, hydrometer)

@@ -1,0 +1,10 @@
+from types import ModuleType
+
+from tankmass_host.bits import bit_names, set_bits
+
+
+def test_bits_are_named_once_for_a_module_and_unknown_ones_by_number():
+    module = ModuleType("flags")
+    vars(module).update(LOW=1, HIGH=4, BOTH=5, _PRIVATE=2)
+    assert set_bits(module, 0b111) == ["low", "bit_1", "high"]
+    assert bit_names(module) is bit_names(module)
