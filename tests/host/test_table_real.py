@@ -30,7 +30,7 @@ TABLES = {
     "rail_type62.xlsx": ({}, [590], None),
     "lpg_bullet_40m3.csv": ({}, [], 2140),
     "station_canada_zcl_p100.csv": ({}, [], 404),
-    "barge_12_tanks_grid.csv": ({"level_unit": "cm", "volume_unit": "l", "tank": "BB1"}, [], 1020),
+    "barge_12_tanks_grid.csv": ({"level_unit": "cm", "volume_unit": "l", "title": "BB1"}, [], 1020),
     "ship_cargo_ullage.csv": (
         {**MM_M3, "ullage_reference_mm": Decimal(ULLAGE_REFERENCE_MM)},
         [ULLAGE_REFERENCE_MM - 1140],
