@@ -84,6 +84,23 @@ def test_encodings(tmp_path, text, encodings):
 
 
 @pytest.mark.parametrize(
+    "text", ["Уровень, см;Объём, м³", "level;m³", "Füllhöhe", "液位高度;罐内油品容积"]
+)
+@pytest.mark.parametrize("stray", [b"\xff", b"\xa0", b"\xd0", b"\xe2\x80"])
+def test_a_stray_byte_leaves_the_rest_of_utf8_as_it_is(tmp_path, text, stray):
+    (tmp_path / "a").write_bytes(text.encode() + b"\n1" + stray + b"\n")
+    assert read_text(tmp_path / "a") == f"{text}\n1\N{REPLACEMENT CHARACTER}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("Её уровень", "cp1251"), ("Резервуар, уровень", "cp866")]
+)
+def test_a_code_page_that_is_utf8_in_places_is_still_a_code_page(tmp_path, text, encoding):
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a") == text
+
+
+@pytest.mark.parametrize(
     ("text", "last"),
     [
         ("a;b\n1,5;2,5\n", ["1,5", "2,5"]),

@@ -1,5 +1,6 @@
 """One table, saved in every way, gives the same rows, or a refusal that names the cause."""
 
+import itertools
 import json
 import random
 from decimal import Decimal
@@ -557,3 +558,21 @@ def test_what_is_no_table_is_named(tmp_path, content, cause):
     message = refusal(path)
     assert cause in message
     assert "table.csv" in message
+
+
+def test_a_stray_byte_anywhere_gives_the_right_table_or_is_named(tmp_path):
+    rows = [(10 * step, 1000 + 250 * step) for step in range(12)]
+    lines = ["Резервуар №1", "Уровень, мм;Объём, дм3", *(f"{mm};{litres}" for mm, litres in rows)]
+    clean, path = "\n".join(lines).encode() + b"\n", tmp_path / "table.csv"
+    path.write_bytes(b"\xff" + clean)
+    assert "Уровень, мм" in "; ".join(load_table(path).read_as)
+    for at, replaced in itertools.product(range(len(clean)), (0, 1)):
+        path.write_bytes(clean[:at] + b"\xff" + clean[at + replaced :])
+        try:
+            loaded = load_table(path)
+        except RefusalError:
+            continue
+        found = [row[:2] for row in loaded.examined.rows]
+        assert set(found) <= set(rows), path.read_bytes()
+        line = 1 + clean[:at].count(b"\n")
+        assert f"line {line} has a byte that is no text" in loaded.warnings[0]

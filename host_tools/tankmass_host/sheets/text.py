@@ -8,6 +8,8 @@ from tankmass.tables.packed import MAGIC
 from tankmass_host.errors import RefusalError, explain_os_error
 
 MAX_FILE_BYTES = 32 * 2**20
+LOST = "\N{REPLACEMENT CHARACTER}"  # stands for a byte that is no text
+DAMAGED_UTF8 = "damaged UTF-8"
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig", "UTF-8"),
@@ -28,6 +30,8 @@ _OTHER_KINDS = {
     b"tankmass journal ": "a saved journal",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_USUAL = re.compile(r"[\xa0-\u017f\u0400-\u045f\u2010-\u2122]")  # Latin, Cyrillic, punctuation
+_MOST_STRAY = 16
 _SAMPLE_BYTES = 65536
 _SAVE_AGAIN = "save it again, or name another file"
 _NAME_ANOTHER = "check that it is the right file"
@@ -62,7 +66,7 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
             raise RefusalError(f"{name} is {kind}, where text was expected: {_NAME_ANOTHER}")
     codec, encoding = _encoding(content)
     try:
-        text = content.decode(codec, "replace" if codec.startswith("cp") else "strict")
+        text = content.decode(codec, "strict" if encoding.startswith("UTF") else "replace")
     except UnicodeDecodeError as error:
         raise RefusalError(
             f"{name} is not valid {encoding} text at byte {error.start}: save it again as UTF-8"
@@ -86,8 +90,26 @@ def _encoding(content: bytes) -> tuple[str, str]:
     try:
         content.decode()
     except UnicodeDecodeError as error:
+        if _is_damaged_utf8(content):
+            return "utf-8", DAMAGED_UTF8
         return _code_page(content[max(error.start - 1, 0) :][:_SAMPLE_BYTES])
     return "utf-8", "UTF-8"
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """A code page makes a right sequence only by chance, and then seldom a usual character."""
+    text = content.decode(errors="replace")
+    stray = text.count(LOST)
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore")) - stray
+    return stray <= _MOST_STRAY and (
+        len(_USUAL.findall(text)) >= stray or beyond_ascii >= 8 * stray
+    )
+
+
+def damaged_lines(content: bytes) -> list[int]:
+    """Of text that was read as `DAMAGED_UTF8`, from 1."""
+    lines = enumerate(content.splitlines(), 1)
+    return [number for number, line in lines if LOST in line.decode(errors="replace")]
 
 
 def _code_page(sample: bytes) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tankmass_host.errors import RefusalError
 from tankmass_host.sheets.numbers import parse_number
+from tankmass_host.sheets.text import DAMAGED_UTF8, damaged_lines
 from tankmass_host.tables.choosing import choose_table
 from tankmass_host.tables.fractions import Band, is_fraction_run, read_band
 from tankmass_host.tables.layouts.finding import Found, find_runs
@@ -74,6 +75,10 @@ def import_table(content: bytes, options: TableOptions) -> Imported:
     mark = find_mark(scaled, options)
     imported = Imported(scaled[runs[0]], warnings=warnings)
     imported.read_as = _describe(found, scaled, name, mark)
+    warnings += [
+        f"line {line} has a byte that is no text: check that line"
+        for line in (damaged_lines(content) if DAMAGED_UTF8 in found.kind else ())
+    ]
     warnings += [
         f"the row at {place} lacks a number, and is left out" for place in lost_end_rows(runs)
     ]

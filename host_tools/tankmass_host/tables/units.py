@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tankmass_host.sheets.text import LOST
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -62,7 +64,8 @@ def plain_words(text: str) -> str:
     """Lower-case words without accents or punctuation: "Füllhöhe [m³]" is "fullhohe m3"."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text.replace("×", " x ").replace("№", " no "))
     spaced = re.sub(r'(?<![\w"])["″](?=\W*$)', " inch ", spaced)
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    # A lost byte counts as a letter, or what is left of "mm" would be read as metres.
+    letters = unicodedata.normalize("NFKD", spaced.casefold().replace(LOST, "q"))
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", letters)))
 
 
