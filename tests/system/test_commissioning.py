@@ -62,5 +62,5 @@ def test_the_walkthrough_ends_in_a_sealed_device_with_the_certificate_s_mass(tmp
         assert "seal is closed" in refusal("flash", site, "--port", simulator.repl)
 
     kept = pc_installation(compile_site(tmp_path / "as-sealed/site.toml"))
-    for expected in ("seal_closed", kept.code_checksum, checksum(kept.site)):
+    for expected in ("The seal is closed.", kept.code_checksum, checksum(kept.site)):
         assert expected in report
