@@ -48,9 +48,10 @@ def validated(document: dict[str, Any], model: type[Model], title: str) -> Model
 
 def _hint(message: str, text: str) -> str:
     found = re.search(r"at line (\d+)", message)
-    if found and "\N{NO-BREAK SPACE}" in text.split("\n")[int(found[1]) - 1]:
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if "\N{NO-BREAK SPACE}" in line:
         return ". That line has a no-break space: type its spaces again"
-    if "Expected '='" in message:
+    if "Expected '='" in message and "=" not in line:
         return ". A line is written key = value: check that it is the right file"
     if "Unescaped" in message or "hex value" in message:
         return ". Write a Windows path in 'single quotes', or with / for \\"
