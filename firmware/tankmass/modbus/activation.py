@@ -5,7 +5,7 @@ import os
 from tankmass.loading import seldom
 from tankmass.modbus.protocol import ILLEGAL_VALUE, ModbusError
 from tankmass.storage import files, layout, site, staging
-from tankmass.storage.fingerprint import fingerprint
+from tankmass.storage.fingerprint import FINGERPRINT_BYTES, fingerprint
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -83,6 +83,9 @@ def _switch(root: str, moves: "dict[str, str]", named: "list[str]") -> None:
             os.rename(moves[destination], root + destination)
     for folder in (layout.TABLES, layout.SOURCES):
         for name in os.listdir(root + folder):
-            if f"{folder}/{name}" not in named:
-                staging.remove(f"{root}{folder}/{name}")
+            path, checksum = f"{folder}/{name}", name[: 2 * FINGERPRINT_BYTES]
+            # Another program on the board may have folders of the same names.
+            is_ours = path in (layout.table_path(checksum), layout.source_path(checksum))
+            if is_ours and path not in named:
+                staging.remove(root + path)
     staging.remove(root + layout.STAGING)

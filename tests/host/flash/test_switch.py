@@ -11,6 +11,7 @@ from tankmass_host.flash.source import stored_source
 from tankmass_host.site.compiled import compile_site
 
 CODE = {"/app.mpy": b"code"}
+OTHER_PROGRAM = {"/tables/a.tmt": b"1", "/sources/a.py": b"2"}
 
 
 def installation(path):
@@ -27,7 +28,7 @@ def test_each_change_leaves_the_old_site_or_the_new_one(tmp_path, monkeypatch):
         f"/staging/{checksum(new.site)}{checksum(content)}": content
         for content in (*new.tables.values(), new.source, new.site)
     }
-    for path, content in (old.files() | staged).items():
+    for path, content in (old.files() | staged | OTHER_PROGRAM).items():
         (root / path[1:]).parent.mkdir(parents=True, exist_ok=True)
         (root / path[1:]).write_bytes(content)
     states = []
@@ -49,5 +50,5 @@ def test_each_change_leaves_the_old_site_or_the_new_one(tmp_path, monkeypatch):
 
     # Two tables and the source go in before the site; a table and a source go out after it.
     assert states == [checksum(old.site)] * 3 + [checksum(new.site)] * 3
-    assert files() == new.files()
+    assert files() == new.files() | OTHER_PROGRAM
     board.restart.assert_called_once()
