@@ -102,11 +102,10 @@ class SimulatedBoard:
         return int(self._wiring["start_note"])
 
     def free_heap_bytes(self) -> int:
-        gc.collect()
         return free_bytes()
 
     def collect(self) -> None:
-        pass  # a PC collects too fast for any request to notice
+        gc.collect()
 
     def restart(self) -> None:
         sys.exit()  # the simulator starts the process again

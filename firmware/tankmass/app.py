@@ -17,11 +17,8 @@ from tankmass.supervisor import Supervisor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from tankmass.hardware import Board, Steps
     from tankmass.instruments.network import Bus
-    from tankmass.inventory.tank import Tank
 
 CYCLE_MS = 1000
 _FIRST_CYCLE_MS = 550  # the instruments' first answers are in by then
@@ -46,7 +43,7 @@ class App:
         scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
         self.server = Server(device.port, board.clock, device.settings, self._make_registers())
 
-        scheduler.start("device", self._each_cycle(self._device_cycle))
+        scheduler.start("device", self._each_cycle(0))
         scheduler.start("heap", device.watch_heap())
         scheduler.start("ledger", device.ledger.steps(), CYCLE_MS)
         scheduler.start("audit", device.audit.steps(), CYCLE_MS)
@@ -56,12 +53,13 @@ class App:
             self.supervisor.cycle_turned(number)
             tank.device_faults = self._device_faults()
             delay_ms = _FIRST_CYCLE_MS + _STAGGER_MS * (number - 1)
-            scheduler.start(f"tank {number}", self._tank_steps(number, tank), delay_ms)
+            scheduler.start(f"tank {number}", self._each_cycle(number), delay_ms)
         self._readout = open_readout(device, self.image)
         if self._readout:
             scheduler.start("readout", self._readout.steps())
         journal_start(device, scheduler, self.supervisor)
         self._publish_device()
+        device.forget_wiring()
 
     def run(self) -> None:
         try:
@@ -87,28 +85,27 @@ class App:
             self._board.idle(min(wait_ms, (pending_us + 999) // 1000) if pending_us else wait_ms)
             self.server.woke()
 
-    def _each_cycle(self, cycle: "Callable[[], Steps]") -> "Steps":
+    def _each_cycle(self, number: int) -> "Steps":
+        """The task of a tank, by its number; 0 for the device's own."""
         clock = self._board.clock
         due_ms = clock.ticks_ms()
         while True:
-            yield from cycle()
+            yield from self._tank_cycle(number) if number else self._device_cycle()
             due_ms = clock.ticks_add(due_ms, CYCLE_MS)
             wait_ms = clock.ticks_diff(due_ms, clock.ticks_ms())
             if wait_ms < 0:  # missed cycles are not made up for
                 due_ms, wait_ms = clock.ticks_ms(), 0
             yield wait_ms
 
-    def _tank_steps(self, number: int, tank: "Tank") -> "Steps":
-        def cycle() -> "Steps":
-            self._board.collect()  # a request should wait for this or a step, not both
-            yield 0
-            tank.device_faults = self._device_faults()
-            snapshot, observation = yield from tank.cycle()
-            yield 0
-            self.image.publish_tank(number, tank, snapshot, observation)
-            self.supervisor.cycle_turned(number)
-
-        return self._each_cycle(cycle)
+    def _tank_cycle(self, number: int) -> "Steps":
+        self._board.collect()  # a request should wait for this or a step, not both
+        yield 0
+        tank = self.tanks[number - 1]
+        tank.device_faults = self._device_faults()
+        snapshot, observation = yield from tank.cycle()
+        yield 0
+        self.image.publish_tank(number, tank, snapshot, observation)
+        self.supervisor.cycle_turned(number)
 
     def _device_cycle(self) -> "Steps":
         self.device.watch_switches()
@@ -140,6 +137,7 @@ class App:
     def _withdraw(self, number: int) -> None:
         self.image.withdraw(number, status.DEVICE_FAULT)
 
+    @seldom
     def _make_image(self) -> Image:
         # With no site to say how many tanks there are, all of them report the fault.
         count = len(self.tanks) or layout.MAX_TANKS
@@ -152,6 +150,7 @@ class App:
             image.publish_entries(number, tank)
         return image
 
+    @seldom
     def _make_registers(self) -> Registers:
         device = self.device
         root = self._board.root

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tankmass.hardware import Board, Settings, Steps
 
 _MAJOR, _MINOR, _PATCH = (int(part) for part in __version__.split("."))
+_LASTING_KEYS = ("outputs", "journal_kb")
 _HEAP_MS = 10_000
 _AHEAD_OF_OTHERS_MS = -30
 
@@ -47,6 +48,10 @@ class Device:
         if code and whole_site == self.site.path:
             folder = Watched(root + layout.code_path(code), code, True)
             self.code = self.audit.watch(folder, health.CODE_DAMAGED)
+
+    def forget_wiring(self) -> None:
+        """Once all is built, few of the settings are worth their heap."""
+        self.settings = {key: self.settings[key] for key in _LASTING_KEYS if key in self.settings}
 
     def watch_switches(self) -> None:
         closed = self.board.seal_closed()

@@ -1,5 +1,7 @@
 """Runs generators by turns, one step at a time, so that the bus is served between any two."""
 
+from tankmass.loading import compact
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -9,6 +11,7 @@ if TYPE_CHECKING:
 BETWEEN_TASKS = 0  # the board's note while no task is in a step
 
 
+@compact
 class _Task:
     def __init__(self, note: int, steps: "Steps", due_ms: int) -> None:
         self.note = note
@@ -16,6 +19,7 @@ class _Task:
         self.due_ms = due_ms
 
 
+@compact
 class Scheduler:
     def __init__(self, board: "Board", on_failure: "Callable[[str, str], None]") -> None:
         """`on_failure` gets the name and the error of a task that died."""

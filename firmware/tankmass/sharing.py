@@ -1,5 +1,7 @@
 """Tanks and instruments are mostly set alike, and one copy of what is equal serves them all."""
 
+from tankmass.loading import compact
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, TypeVar
@@ -7,6 +9,7 @@ if TYPE_CHECKING:
     Constant = TypeVar("Constant")
 
 
+@compact
 class Sharing:
     """Give it only what never changes. It is dropped once everything is built."""
 
@@ -17,7 +20,7 @@ class Sharing:
     def frozen(self, setting: "Any") -> "Any":  # noqa: ANN401
         """The same setting with tuples for its lists."""
         if isinstance(setting, dict):
-            return {key: self.frozen(value) for key, value in setting.items()}
+            return {self.frozen(key): self.frozen(value) for key, value in setting.items()}
         if isinstance(setting, list):
             setting = tuple([self.frozen(part) for part in setting])
         elif not isinstance(setting, str):

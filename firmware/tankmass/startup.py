@@ -55,19 +55,24 @@ def _build_tanks(
 
     def build(mark: "site.Bookmark", account: "Account") -> Tank:
         settings = site.section_at(device.site.path, mark)
-        for key in ("method", "alarms"):
+        for key in ("method", "alarms", "basis"):
             settings[key] = sharing.frozen(settings[key])
+        state = sharing.frozen(account.state)
+        account.state.clear()  # or the old keys would stay
+        account.state.update(state)
         path = device.board.root + layout.table_path(settings["table"])
         table_file = device.audit.watch(Watched(path, settings["table"]))
         gauging = Gauging(settings, table_file, device.provenance, mark)
         gauging.method.share_parts(sharing)
         observer = Observer(settings["sources"], readings, device.board.clock)
+        observer.share_parts(sharing)
         return Tank(settings, observer, gauging, account, device.timebase)
 
     marks = site.bookmarks(device.site.path, "tank")
     return [build(mark, account) for mark, account in zip(marks, accounts)]
 
 
+@seldom
 def open_readout(device: "Device", image: "Image") -> "Readout | None":
     if not device.settings.get("display"):
         return None
@@ -80,6 +85,7 @@ def open_readout(device: "Device", image: "Image") -> "Readout | None":
     return readout
 
 
+@seldom
 def journal_start(device: "Device", scheduler: "Scheduler", supervisor: "Supervisor") -> None:
     board, ledger = device.board, device.ledger
     fields = {

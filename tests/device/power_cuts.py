@@ -196,7 +196,7 @@ def flip_every_page():
     flash, rig = _begin()
     journal = rig.app.device.ledger.journal
     count = 0
-    while journal.has_room(bytes(300)):
+    while journal.has_room([bytes(300)]):
         count += 1
         _entering(rig, 850_000 + count)()
         rig.save()
@@ -207,7 +207,7 @@ def flip_every_page():
 
     outcomes = {"unharmed": 0, "named": 0}
     probe = NorFlash(flash.blocks).mount()
-    Rig(ROOT).start(run_s=5)
+    Rig(ROOT).start(run_s=10)
     # Blocks 0 and 1 are the root folder: going back there can leave a flash that looks new.
     for block in sorted(
         block for block in probe.blocks_read if block > 1 and not probe.erases[block]
@@ -216,7 +216,7 @@ def flip_every_page():
             spoilt = NorFlash(flash.blocks)
             spoilt.apply((block, at, bytes([flash.blocks[block][at] ^ 4])))
             spoilt.mount()
-            after = Rig(ROOT).start(run_s=5)
+            after = Rig(ROOT).start(run_s=10)
             assert after.gross_kg() == INVALID or after.read(1200, 3) == entered, (block, at)
             named = after.health() or after.status()
             assert named or len(after.entries()) == last_number + 1, (block, at)

@@ -116,7 +116,7 @@ class BadData(unittest.TestCase):
         self.check(measure(table=None, status=status.TABLE_MISSING), status.TABLE_MISSING)
         self.check(measure(water_um=None), status.WATER_INVALID, full)
         self.check(measure(water_um=10 * M + 1), status.WATER_ABOVE_PRODUCT, full)
-        self.check(measure(temp_micro_c=None), status.TEMPERATURE_INVALID, full)
+        self.check(measure(temp_micro_c=None), status.TEMP_INVALID, full)
         self.check(measure(entries=Entries()), status.DENSITY_MISSING, full, full)
         outside = status.OUTSIDE_CORRECTION_RANGE
         self.check(measure(entries=Entries(800_000, 20 * M)), outside, full, full)
@@ -152,9 +152,9 @@ class ErrorLimit(unittest.TestCase):
         self.assertAlmostEqual(measure(level_um=150_000).allowed_error_pct, 0.5, delta=1e-6)
 
     def test_an_estimated_temperature_widens_it(self):
-        snapshot = measure(status=status.TEMPERATURE_ESTIMATED)
+        snapshot = measure(status=status.TEMP_ESTIMATED)
         self.assertAlmostEqual(snapshot.error_pct, 0.574083, delta=0.00001)  # by 0.094 · 5
-        estimated = by_pressure(M, status=status.TEMPERATURE_ESTIMATED)
+        estimated = by_pressure(M, status=status.TEMP_ESTIMATED)
         self.assertTrue(estimated.error_pct > by_pressure(M).error_pct)
 
     def test_vektor_counts_the_water_probe_in_a_dry_tank(self):

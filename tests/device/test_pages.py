@@ -57,7 +57,7 @@ class TestPages(unittest.TestCase):
         self.assertEqual(pages.lines(DETAILS)[2], " -2147483.647 m3")
 
     def test_invalid_values_are_dashes_with_the_cause(self):
-        flags = status.LEVEL_INVALID | status.TEMPERATURE_INVALID | status.INSTRUMENT_SILENT
+        flags = status.LEVEL_INVALID | status.TEMP_INVALID | status.INSTRUMENT_SILENT
         lines = pages_of({STATUS: flags})[0].lines(SUMMARY)
         self.assertEqual(lines[1], "\tGross    ----- t")
         self.assertEqual(lines[6:], ["No level", "Sensor silent"])

@@ -1,5 +1,6 @@
 """Each stored file, empty, with a flipped bit, or from newer firmware; and a full flash."""
 
+import json
 import os
 import unittest
 
@@ -16,7 +17,7 @@ from device.rig import (
 )
 from tankmass import health
 from tankmass.inventory import status
-from tankmass.storage import files
+from tankmass.storage import envelope, files, journal
 
 ENTERED = (850_000, 1500)
 TABLE = f"/tables/{section(sample_site(), 'tank')['table']}.tmt"
@@ -83,7 +84,7 @@ class Damage(unittest.TestCase):
 
     def test_a_segment_is_flagged_and_the_journal_goes_on(self):
         for rig, _ in self.each_damage("/journal/00000001.tmj", "/journal/00000002.tmj"):
-            rig.run(5)
+            rig.run(10)  # the audit reads eight entries a second
             self.assertEqual(rig.health(), health.JOURNAL_DAMAGED)
             last = rig.entries()[-1]
             self.assertEqual((last["kind"], last["number"]), ("start", 67))
@@ -125,6 +126,58 @@ class Damage(unittest.TestCase):
             os.remove(rig.root + path)
         self.assertEqual(rig.start().health(), health.SITE_MISSING)
         self.assertEqual((rig.gross_kg(), rig.status()), (INVALID, status.SITE_MISSING))
+
+
+class Segments(unittest.TestCase):
+    def test_entries_outlive_a_restart_however_many_segments_opened_since_the_last_saving(self):
+        for opened in (1, 2, 3):
+            rig = started()
+            rig.save()
+            ledger = rig.app.device.ledger
+            ledger.commit("entries", {}, {"tank-8": {"place": 8}})
+            while ledger.journal.last_segment <= opened:
+                ledger.commit("damage", {"file": "x" * 2000})
+            for serial in range(1, opened):  # the smallest journal keeps two
+                os.remove(ledger.journal.path(serial))
+            self.assertEqual(rig.start().app.device.ledger.state("tank-8"), {"place": 8})
+
+    def test_the_write_that_opens_a_segment_waits_for_no_saving(self):
+        rig = started()
+        rig.save()
+        ledger = rig.app.device.ledger
+        before = read(rig.root + "/state/device-a.tms")
+        while ledger.journal.last_segment == 1:
+            ledger.commit("damage", {"file": "x" * 2000}, {"device": {"failures": 1}})
+        self.assertEqual(read(rig.root + "/state/device-a.tms"), before)
+
+    def test_the_audit_follows_the_chain_wherever_the_pieces_are_cut(self):
+        rig = in_service()
+        segment = read(rig.root + "/journal/00000001.tmj")
+        lines = segment.split(b"\n")[:-1]
+        digests = [lines[0][-64:]] + [line[:64] for line in lines[1:]]
+        numbers = [int(line.split(b" ")[1]) for line in lines[1:]]
+        self.assertTrue(len(numbers) > 2)
+        for size in (1, 63, 64, 65, 96, 97, 4000):
+            pieces = (segment[at : at + size] for at in range(0, len(segment), size))
+            found = list(journal.checked_entries(pieces))
+            self.assertEqual(found, list(zip(digests, numbers, digests[1:])))
+
+    def test_the_audit_finds_any_changed_byte_and_a_cut_end(self):
+        rig = in_service()
+        segment = b"\n".join(read(rig.root + "/journal/00000001.tmj").split(b"\n")[:3])
+        whole = segment + b"\n"
+        flipped = (
+            whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :] for at in range(len(whole))
+        )
+        for versions in (flipped, (segment, b"")):
+            for damaged in versions:
+                with self.assertRaises(envelope.DamagedError):
+                    list(journal.checked_entries([damaged]))
+
+    def test_a_line_in_pieces_is_the_same_json(self):
+        fields = {"kind": "entries", "name": 'Бак "1",\n', "new": {"a": [1, None]}, "old": {}}
+        line = b"".join(envelope.to_pieces(fields))
+        self.assertEqual((json.loads(line), line.find(b"\n")), (fields, len(line) - 1))
 
 
 class NewerFormats(unittest.TestCase):

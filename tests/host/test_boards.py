@@ -377,7 +377,7 @@ def test_board_compiles_for_its_own_processor(bench, tmp_path):
     assert {"/boards/__init__.mpy", "/tankmass/app.mpy"} <= set(code)
     assert not any("unix" in path for path in code)
     # The third byte of an .mpy holds the architecture's number, if it has native code.
-    assert {content[2] >> 2 for content in code.values()} == {
+    assert {content[2] >> 2 for path, content in code.items() if path.endswith(".mpy")} == {
         0,
         {"pico": 4, "esp32": 10}[bench.name],
     }

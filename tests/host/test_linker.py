@@ -33,9 +33,10 @@ LOADING = """
 import sys
 def load(module): return __import__(module, None, None, ("_",))
 def seldom(function): return function
+def compact(kind): return kind
 def fetch(page):
-    __import__(page)
-    return sys.modules.pop(page).entry
+    __import__(f"p{page}")
+    return sys.modules.pop(f"p{page}").entry
 """
 
 
@@ -363,6 +364,56 @@ PROGRAMS = {
             return count(), list(_countdown(2)), _log
         """,
     ),
+    "a page's short strings are the same text": program(
+        app="""
+        from shop.loading import seldom
+        @seldom
+        def _labels(kind): return {"тонна": kind, "kg": f"<{kind}>"}, kind == "net", "", "a\\0"
+        def result(): return _labels("net")
+        """,
+    ),
+    "compact classes, among others with the same members": program(
+        gauge="""
+        from shop.loading import compact, seldom
+        @compact
+        class Gauge:
+            faults = 0
+            def __init__(self, level: int, *, offset: int = 1) -> None:
+                self.level = level
+                if not level:
+                    return
+                self.level += offset
+            def read(self) -> int: return self.level
+            @seldom
+            def fail(self) -> "Gauge":
+                self.faults += 1
+                return self
+        @compact
+        class Empty:
+            def __init__(self) -> None: pass
+        """,
+        app="""
+        from shop.gauge import Empty, Gauge
+        from shop.loading import compact
+        class _Tape:
+            def __init__(self): self.level = "by hand"
+            def read(self): return self.level
+        @compact
+        class _Tank:
+            def __init__(self, gauges: "dict[str, Gauge]") -> None:
+                self.spare: "Gauge | None" = None
+                self.gauges, self.level = gauges, -1
+            def read(self) -> list: return [each.read() for each in self.gauges.values()]
+        def result():
+            tank = _Tank({"dry": Gauge(0), "wet": Gauge(5, offset=2)})
+            tank.spare = tank.gauges["wet"].fail().fail()
+            first, tape = tank.gauges["dry"], _Tape()
+            return (
+                tank.read(), tank.level, tank.spare.faults, first.faults, tape.read(), tape.level,
+                bool(Empty()),
+            )
+        """,
+    ),
 }
 
 
@@ -407,6 +458,39 @@ def test_what_linking_would_change_is_refused(app):
         linked(program(parts="LIMIT = 1", app=app))
 
 
+COMPACT = """
+from shop.loading import compact
+class Tape:
+    def read(self): return 1
+@compact
+class Gauge:
+    def __init__(self): self.level = 2
+    def read(self): return self.level
+"""
+
+
+@pytest.mark.parametrize(
+    ("rest", "reason"),
+    [
+        ("def result(each: 'Gauge | Tape'): return each.read()", "several classes"),
+        ("def result(): return Gauge().read", "only be called"),
+        ("def result(): return isinstance(Gauge(), Gauge)", "only called"),
+        ("class Radar(Gauge): pass\ndef result(): return Radar()", "no kin"),
+        ("    def __eq__(self, other): return True\ndef result(): return Gauge()", "__eq__"),
+        ("    seen = []\ndef result(): return Gauge().seen", "constant"),
+    ],
+)
+def test_a_compact_class_that_a_list_cannot_stand_for_is_refused(rest, reason):
+    with pytest.raises(NotImplementedError, match=reason):
+        linked(program(app=COMPACT + rest))
+
+
+def test_a_use_that_no_annotation_ties_to_a_compact_class_fails_and_reads_nothing(tmp_path):
+    app = COMPACT + "def _peek(any): return any.level\ndef result(): return _peek(Gauge())"
+    with pytest.raises(AssertionError, match="AttributeError"):
+        output(linked(program(app=app)), tmp_path)
+
+
 def test_a_page_takes_what_only_it_needs_and_leaves_what_outlives_it():
     units = linked(
         program(
@@ -426,7 +510,7 @@ def test_a_page_takes_what_only_it_needs_and_leaves_what_outlives_it():
     )
     texts = ("only for the page", "for both", "for ever")
     assert [text in units["shop.app"] for text in texts] == [False, True, True]
-    assert [text in units["p1"] for text in texts] == [True, False, False]
+    assert [text in units["p0"] for text in texts] == [True, False, False]
 
 
 def test_the_busiest_names_take_the_one_byte_places():

@@ -7,9 +7,6 @@ from tankmass_host.tables.pack import pack_rows
 
 TANKS = 8
 TABLE_ROWS = 20_000
-# As measured: docs/budget.md has the method.
-LEAST_HEAP_KB = 124
-TANKS_IN_BUDGET = 5
 
 _DEVICE = """
 [device]

@@ -1,24 +1,26 @@
-"""The farm's tanks at their busiest, in the heaps that docs/budget.md states for them."""
+"""The farm at its busiest, in the heap that docs/budget.md states."""
+
+from bisect import bisect
 
 import pytest
 
 from bench import budget
-from support.farm import LEAST_HEAP_KB, TANKS, TANKS_IN_BUDGET, busy_day, write_farm
+from support.farm import TANKS, busy_day, write_farm
 from support.simulator import virtual
 from support.sites import example_site
+from tankmass.loading import OFFSET_BYTES, PAGES_FILE
 from tankmass.modbus.protocol import DEVICE_FAILURE
 from tankmass_host.simulator import flash_image
 
 
-@pytest.mark.parametrize(("tanks", "heap_kb"), [(TANKS_IN_BUDGET, 110), (TANKS, LEAST_HEAP_KB)])
-def test_the_farm_works_in_its_heap(tanks, heap_kb, tmp_path):
-    with virtual(write_farm(tmp_path, tanks)) as (simulator, device):
-        simulator.heap_bytes = heap_kb * 1024
+def test_the_farm_works_in_110_kb(tmp_path):
+    with virtual(write_farm(tmp_path)) as (simulator, device):
+        simulator.heap_bytes = 110 * 1024
         busy_day(simulator, device)
         before = [tank["cycle"] for tank in device.read_tanks()]
         simulator.run_for(50)
         turned = [tank["cycle"] - before[at] for at, tank in enumerate(device.read_tanks())]
-    assert turned == [pytest.approx(50, abs=1)] * tanks
+    assert turned == [pytest.approx(50, abs=1)] * TANKS
 
 
 def test_a_site_gets_the_budget_if_it_is_surely_within_it_and_else_its_boards_heap(tmp_path):
@@ -28,17 +30,30 @@ def test_a_site_gets_the_budget_if_it_is_surely_within_it_and_else_its_boards_he
             assert simulator.heap_bytes == heap_kb * 1024
 
 
-def test_a_damaged_page_never_runs(tmp_path):
+def changed_code(pages):
+    return pages.replace(b"T\xff\0", b"U\xff\0")
+
+
+def index_of_the_page_before(pages):
+    """It leads to a page that is whole, but is another function."""
+    count = int.from_bytes(pages[:OFFSET_BYTES], "big") // OFFSET_BYTES
+    starts = [pages[OFFSET_BYTES * at :][:OFFSET_BYTES] for at in range(count)]
+    number = bisect(starts, pages.index(b"T\xff\0").to_bytes(OFFSET_BYTES, "big")) - 1
+    starts[number : number + 2] = starts[number - 1 : number + 1]
+    return b"".join(starts) + pages[OFFSET_BYTES * count :]
+
+
+@pytest.mark.parametrize("damage", [changed_code, index_of_the_page_before])
+def test_a_damaged_page_never_runs(damage, tmp_path):
     with virtual(example_site(tmp_path)) as (simulator, _):
         report_server_id = b"\x01\x11\xc0\x2c"
         simulator.run_for(2)
         assert simulator.exchange(report_server_id)[3:5] == b"T\xff"
         simulator.cut_power()
         with flash_image.opened(simulator.image) as volume:
-            for folder, _, names in volume.walk("/code"):
-                for path in (f"{folder}/{name}" for name in names if name.startswith("p")):
-                    if b"T\xff\0" in (code := flash_image.read(volume, path)):
-                        flash_image.write(volume, path, code.replace(b"T\xff\0", b"U\xff\0"))
+            (code,) = volume.listdir("/code")
+            path = f"/code/{code}{PAGES_FILE}"
+            flash_image.write(volume, path, damage(flash_image.read(volume, path)))
         simulator.run_for(2)
         assert simulator.exchange(report_server_id)[1:3] == bytes((0x91, DEVICE_FAILURE))
 

@@ -63,7 +63,7 @@ def test_a_failed_thermometer_drops_out_and_the_last_one_takes_the_mass(running)
     assert (tank["flags"], tank["gross_kg"]) == (["thermometer_dropped"], before_kg)
     gauge.failed_channels = {"temp1", "temp2", "temp3"}  # the others are above the product
     simulator.run_for(3)
-    assert_invalid(device, 1, "temperature_invalid", "instrument_fault")
+    assert_invalid(device, 1, "temp_invalid", "instrument_fault")
 
 
 def test_a_jump_is_implausible(running):

@@ -3,6 +3,7 @@
 import struct
 
 from tankmass import __version__, health
+from tankmass.loading import compact
 from tankmass.modbus import byte_order
 from tankmass.modbus import register_map as layout
 
@@ -56,6 +57,7 @@ HEALTH_WORDS = (
 )
 
 
+@compact
 class Pages:
     """Every tank's mass, then every tank's details, then their faults, then the device's own."""
 

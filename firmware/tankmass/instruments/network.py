@@ -30,7 +30,8 @@ def connect(
         drivers[bus["name"]] = load("tankmass.instruments." + bus["driver"]).Bus(board, bus)
     readings = {}
     sharing = Sharing()
-    for instrument in map(sharing.frozen, instruments):
+    for settings in instruments:
+        instrument = sharing.frozen(settings)
         channels = {}
         for channel, limits in instrument["channels"].items():
             channels[channel] = Reading(limits)

@@ -2,6 +2,7 @@
 
 from tankmass.instruments.codec import NO_FRAME
 from tankmass.instruments.reading import GARBLED, SILENT
+from tankmass.loading import compact
 from tankmass.modbus.protocol import character_us, silence_us
 
 TYPE_CHECKING = False
@@ -22,6 +23,7 @@ _BUFFER_BYTES = 288  # the longest frame, an echo and a few stray bytes
 _OVERDUE_ROUNDS = 5
 
 
+@compact
 class Instrument:
     def __init__(self, settings: "Settings", plan: "Any", readings: "tuple[Reading, ...]") -> None:  # noqa: ANN401
         self.address: Any = settings["address"]
@@ -66,7 +68,7 @@ class SerialBus:
                     instrument.rest -= 1
                 elif instrument.address not in silent:
                     yield from self.attend(instrument)
-                    if instrument.misses:
+                    if instrument.misses > 0:
                         silent.append(instrument.address)
             waiting = [each for each in self.instruments if each.misses and each.rest <= 0]
             waiting.sort(key=lambda each: (each.misses > 1, each.rest))

@@ -4,7 +4,7 @@ from tankmass.inventory import alarms, record
 from tankmass.inventory.moment import Moment
 from tankmass.inventory.movement import Movement
 from tankmass.inventory.record import DELIVERY, DIRECTIONS, RECEIPT
-from tankmass.loading import seldom
+from tankmass.loading import compact, seldom
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ _LOSS_SHARE = 1000
 _RETRY_S = 600
 
 
+@compact
 class Custody:
     _retry_at_s = 0
 
@@ -115,7 +116,11 @@ class Custody:
     @seldom
     def _restate(self, movement: Movement, now: Moment) -> None:
         """Or a daily density would hide a slow leak, or the start of a transfer."""
-        movement.restate(lambda past: self._reweighed(self._end(past), past.uptime_s, now))
+
+        def reweighed(past: Moment) -> Moment:
+            return self._reweighed(self._end(past), past.uptime_s, now)
+
+        movement.restate(reweighed)
         self._restate_rest(now)
 
     def _restate_rest(self, now: Moment) -> "Fields | None":
@@ -174,6 +179,7 @@ class Custody:
         if direction == DELIVERY and not announced:
             self._alarms.trip(alarms.UNANNOUNCED_DELIVERY, number)
 
+    @seldom
     def _close(self, moment: Moment) -> None:
         transfer = self._account.state["transfer"]
         fields = self._gauging.record(

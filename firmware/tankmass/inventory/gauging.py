@@ -4,7 +4,7 @@ from tankmass.inventory import record, status
 from tankmass.inventory.method import Method
 from tankmass.inventory.moment import evaluate
 from tankmass.inventory.snapshot import Snapshot
-from tankmass.loading import seldom
+from tankmass.loading import compact, seldom
 from tankmass.tables.packed import PackedTable, TableError
 
 TYPE_CHECKING = False
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         def intact(self) -> bool: ...
 
 
+@compact
 class Gauging:
     def __init__(
         self,

@@ -6,7 +6,7 @@ from tankmass.inventory.method_errors import Transfer, add_error_limits
 from tankmass.inventory.method_sheet import Sheet
 from tankmass.inventory.observation import Observation
 from tankmass.inventory.snapshot import Snapshot
-from tankmass.loading import load, seldom
+from tankmass.loading import compact, load, seldom
 from tankmass.metrology.ballast import ballast_share
 from tankmass.metrology.correction import Correction, Liquid, OutOfRangeError
 from tankmass.metrology.error_limits import Errors
@@ -43,6 +43,7 @@ def load_correction(module: str, product: str) -> Correction:
     return correction
 
 
+@compact
 class Method:
     transducer: "Transducer | None" = None
     conditions: "Conditions | None" = None
@@ -112,7 +113,7 @@ class Method:
         snapshot = sheet.snapshot
         has_temperature = observation.temp_micro_c is not None
         if observation.temp_micro_c is None:
-            snapshot.status |= status.TEMPERATURE_INVALID
+            snapshot.status |= status.TEMP_INVALID
         else:
             sheet.temp_micro_c = observation.temp_micro_c
         if _take_levels(sheet) and table is not None:

@@ -40,8 +40,8 @@ class Conditions:
             (conditions.FREE_WATER, sheet.water_um, self.free_water_um),
             (conditions.NOT_SETTLED, self.settled_s, observation.settled_s),
             (conditions.FEW_THERMOMETERS, self.thermometers, observation.thermometer_count),
-            (conditions.TEMPERATURE_OUTSIDE_GRADE, self.coldest_micro_c, observation.temp_micro_c),
-            (conditions.TEMPERATURE_OUTSIDE_GRADE, observation.temp_micro_c, self.hottest_micro_c),
+            (conditions.TEMP_OUTSIDE_GRADE, self.coldest_micro_c, observation.temp_micro_c),
+            (conditions.TEMP_OUTSIDE_GRADE, observation.temp_micro_c, self.hottest_micro_c),
             (conditions.DENSITY_ABOVE_GRADE, density20, self.density20_mg_m3),
         ):
             if smaller is not None and larger is not None and smaller > larger:

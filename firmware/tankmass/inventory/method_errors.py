@@ -3,6 +3,7 @@
 from tankmass.inventory import status
 from tankmass.inventory.method_sheet import Sheet
 from tankmass.inventory.snapshot import Snapshot
+from tankmass.loading import compact
 from tankmass.metrology.error_limits import (
     COVERAGE,
     allowed_pct,
@@ -41,7 +42,7 @@ def add_error_limits(method: "Method", table: "Table", sheet: Sheet) -> None:
         terms["sensor"] = 100 * method.transducer.height_error_um / sheet.column_um
     else:
         _add_density_terms(method, sheet)
-    if snapshot.status & status.TEMPERATURE_ESTIMATED:
+    if snapshot.status & status.TEMP_ESTIMATED:
         # A mass from pressure depends on the temperature through the shell alone.
         expansion = sheet.expansion_per_c or method.shell_ppb / 1e9
         terms["thin_layer"] = temperature_pct(expansion, errors.thin_layer_micro_c)
@@ -99,6 +100,7 @@ def _add_density_terms(method: "Method", sheet: Sheet) -> None:
     terms["temp"] = temperature_pct(expansion, errors.temp_micro_c)
 
 
+@compact
 class Transfer:
     """A receipt (positive) or a delivery: (19), with (30) or (31), and (32).
 

@@ -4,6 +4,7 @@ from tankmass.inventory import status
 from tankmass.inventory.entries import Entries
 from tankmass.inventory.observation import Observation
 from tankmass.inventory.snapshot import Snapshot
+from tankmass.loading import compact
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
         def slope_l_per_mm(self, level_um: int) -> float: ...
 
 
+@compact
 class Sheet:
     """The inputs, and each unrounded value on the way to the snapshot.
 

@@ -2,6 +2,7 @@
 
 from tankmass.inventory import status
 from tankmass.inventory.snapshot import Snapshot
+from tankmass.loading import compact
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ VOIDING = (
 )
 
 
+@compact
 class Moment:
     def __init__(
         self, uptime_s: int, observation: "Observation", entries: "Entries", gross_kg: int | None

@@ -1,5 +1,7 @@
 """Tells from the mass and the level whether product is coming in, going out or at rest."""
 
+from tankmass.loading import compact
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -13,6 +15,7 @@ def _moved_kg(later: "Moment", earlier: "Moment") -> int:
     return (later.gross_kg or 0) - (earlier.gross_kg or 0)
 
 
+@compact
 class Movement:
     """Give it only moments that have a mass.
 
@@ -31,8 +34,9 @@ class Movement:
     def restate(self, reweighed: "Callable[[Moment], Moment]") -> None:
         """Make the masses so far comparable with those to come."""
         past = self.origin, self.stepped, self._older, self._newer, self._furthest
-        restated = {moment: reweighed(moment) for moment in set(past)}
-        present = [restated[moment] for moment in past]
+        distinct = {id(moment): moment for moment in past}
+        restated = {key: reweighed(moment) for key, moment in distinct.items()}
+        present = [restated[id(moment)] for moment in past]
         self.origin, self.stepped, self._older, self._newer, self._furthest = present
 
     def update(self, now: "Moment", step_kg: int, step_um: int) -> None:

@@ -2,6 +2,7 @@
 
 from tankmass.inventory import status
 from tankmass.inventory.observation import Observation
+from tankmass.loading import compact
 from tankmass.metrology.scaling import divided
 from tankmass.metrology.ullage import contact_level_um, non_contact_level_um
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from tankmass.hardware import Clock, Settings
     from tankmass.instruments.reading import Reading
     from tankmass.inventory.entries import Entries
+    from tankmass.sharing import Sharing
 
     Source = tuple[Reading, int]  # and its offset
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 _JOINING_UM = 20_000
 
 
+@compact
 class Observer:
     _ullage: "list[int] | None" = None
 
@@ -42,6 +45,10 @@ class Observer:
         self._heights_um = tuple([each[2] for each in settings["temps"]])
         self._submerged = -1  # a bit for each thermometer
         self.temps_micro_c: list[int | None] = [None] * len(self._thermometers)
+
+    def share_parts(self, sharing: "Sharing") -> None:
+        self._offsets_micro_c = sharing.frozen(list(self._offsets_micro_c))
+        self._heights_um = sharing.frozen(list(self._heights_um))
 
     def observe(self, entries: "Entries") -> Observation:
         seen = Observation()
@@ -107,7 +114,7 @@ class Observer:
             seen.temp_micro_c = divided(total, seen.thermometer_count)
             seen.status |= status.THERMOMETER_DROPPED if faults else 0
         elif faults or seen.level_um is None:
-            seen.status |= status.TEMPERATURE_INVALID | faults
+            seen.status |= status.TEMP_INVALID | faults
         else:
             self._estimate_temperature(seen, seen.level_um)
 
@@ -125,13 +132,13 @@ class Observer:
     def _estimate_temperature(self, seen: Observation, level_um: int) -> None:
         """In a layer too thin to cover a thermometer, the site may let the nearest stand in."""
         if not self._may_estimate:
-            seen.status |= status.TEMPERATURE_INVALID | status.NO_THERMOMETER_IN_PRODUCT
+            seen.status |= status.TEMP_INVALID | status.NO_THERMOMETER_IN_PRODUCT
             return
         middle_um = (level_um + (seen.water_um or 0)) // 2
         distances_um = [abs(height_um - middle_um) for height_um in self._heights_um]
         nearest = distances_um.index(min(distances_um))
         seen.temp_micro_c = self.temps_micro_c[nearest]
         if seen.temp_micro_c is None:
-            seen.status |= status.TEMPERATURE_INVALID | self._thermometers[nearest].faults
+            seen.status |= status.TEMP_INVALID | self._thermometers[nearest].faults
         else:
-            seen.status |= status.TEMPERATURE_ESTIMATED
+            seen.status |= status.TEMP_ESTIMATED

@@ -5,7 +5,7 @@ from tankmass.instruments import reading
 # Which input is unusable ...
 LEVEL_INVALID = 1 << 0
 WATER_INVALID = 1 << 1
-TEMPERATURE_INVALID = 1 << 2
+TEMP_INVALID = 1 << 2
 PRESSURE_INVALID = 1 << 3
 # ... and why.
 INSTRUMENT_SILENT = reading.SILENT
@@ -32,7 +32,7 @@ ERROR_ABOVE_LIMIT = 1 << 20
 DENSITY_HELD = 1 << 21
 ROOF_LANDING = 1 << 22
 THERMOMETER_DROPPED = 1 << 23
-TEMPERATURE_ESTIMATED = 1 << 24
+TEMP_ESTIMATED = 1 << 24
 CONDITIONS_UNMET = 1 << 25
 ALARM = 1 << 26
 

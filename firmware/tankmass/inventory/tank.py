@@ -8,6 +8,7 @@ from tankmass.inventory.flow import Flow
 from tankmass.inventory.moment import Moment
 from tankmass.inventory.observation import Observation
 from tankmass.inventory.snapshot import Snapshot
+from tankmass.loading import compact
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ _INSTRUMENT_FAILED = (
 _LAST_CYCLE = 0x3FFFFFFF  # the largest small integer: 34 years
 
 
+@compact
 class Tank:
     def __init__(
         self,
@@ -39,7 +41,7 @@ class Tank:
         account: "Account",
         timebase: "Timebase",
     ) -> None:
-        self.name: str = settings["name"]
+        self.name: str = account.state["name"]  # the same string, which is held anyway
         self.observer = observer
         self.gauging = gauging
         self.alarms = Alarms(settings["alarms"], account)

@@ -105,6 +105,7 @@ def read_file_records(registers: "Registers", request: memoryview, reply: bytear
     return end
 
 
+@seldom
 def _write_file_records(registers: "Registers", request: memoryview) -> int:
     for file_number, record, count, at in _file_groups(request, 2):
         registers.write_file(file_number, record, request[at : at + 2 * count])

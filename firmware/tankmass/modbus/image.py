@@ -2,6 +2,7 @@
 
 from binascii import unhexlify
 
+from tankmass.loading import compact
 from tankmass.modbus import byte_order
 from tankmass.modbus import register_map as layout
 
@@ -49,6 +50,7 @@ class _Summary:
                 self.transfer_kg = transfer["direction"] * (gross_kg - opening["gross_kg"])
 
 
+@compact
 class Image:
     def __init__(self, order: str, tank_count: int) -> None:
         self.order = order

@@ -2,6 +2,7 @@
 
 from array import array
 
+from tankmass.loading import seldom
 from tankmass.modbus import framing, loops, protocol
 from tankmass.modbus.diagnostics import SERVER_MESSAGES, UNANSWERED, Diagnostics
 from tankmass.modbus.responder import Responder
@@ -40,6 +41,7 @@ class Server:
     # after which to call it again, or 0 if nothing is pending.
     poll = loops.poll
 
+    @seldom
     def __init__(
         self, port: "Port", clock: "Clock", settings: "Settings", registers: "Registers"
     ) -> None:

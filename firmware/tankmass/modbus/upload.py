@@ -7,7 +7,7 @@ import os
 import struct
 from binascii import hexlify
 
-from tankmass.loading import seldom
+from tankmass.loading import compact, seldom
 from tankmass.modbus import register_map
 from tankmass.modbus.activation import activate
 from tankmass.modbus.protocol import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE, ModbusError
@@ -25,6 +25,7 @@ _BLOCK_BYTES = 4096
 _BYTES_A_CHANGE = 16_384  # of the flash's budget
 
 
+@compact
 class Upload:
     def __init__(
         self, device: "Device", writes: "Writes", paths: "dict[int, str]", scheduler: "Scheduler"

@@ -2,7 +2,7 @@
 
 from tankmass import health
 from tankmass.inventory import record
-from tankmass.loading import seldom
+from tankmass.loading import compact, seldom
 from tankmass.modbus import byte_order
 from tankmass.modbus import register_map as layout
 from tankmass.modbus.protocol import (
@@ -36,6 +36,7 @@ _DIRECTIONS = {
 }
 
 
+@compact
 class Writes:
     def __init__(
         self,
@@ -63,6 +64,7 @@ class Writes:
         if at % 2 or len(data) % 4 or number > len(self._tanks):
             raise ModbusError(ILLEGAL_ADDRESS)
         values = byte_order.unpack(self._image.order, "i" if number else "I", data)
+        self._board.collect()  # so that what the write leaves behind lies low in the heap
         entry = (at - layout.ENTRIES_AT) // 2
         try:
             if number and 0 <= entry <= len(layout.TANK_ENTRIES) - len(values):
@@ -122,6 +124,7 @@ class Writes:
             tank.enter(values, sealed)
             self._image.publish_entries(number, tank)
 
+    @seldom
     def _command_transfer(self, number: int, command: int) -> None:
         """Repeating a command does nothing, so a client may retry after a lost reply."""
         self.require_writable()
@@ -153,5 +156,6 @@ class Writes:
                 raise
             self._image.publish_clock(unix_time)
 
+    @seldom
     def _republish(self, number: int) -> None:
         self._image.publish_summary(number, self._tanks[number - 1])

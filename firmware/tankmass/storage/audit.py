@@ -3,6 +3,7 @@
 from hashlib import sha256
 
 from tankmass import health
+from tankmass.loading import compact
 from tankmass.storage import envelope, files, journal
 from tankmass.storage.fingerprint import shortened
 
@@ -13,11 +14,12 @@ if TYPE_CHECKING:
     from tankmass.hardware import Steps
     from tankmass.storage.ledger import Ledger
 
-_STEP_MS = 50
+_STEP_MS = 125  # each step opens a file, which leaves over 1 KB of garbage
 _PAUSE_MS = 30_000
 _PASSES_PER_JOURNAL = 60
 
 
+@compact
 class Watched:
     """A file, or a folder of files, that must keep its fingerprint."""
 
@@ -52,6 +54,7 @@ class Watched:
             yield from files.chunks(self.path + below)
 
 
+@compact
 class Audit:
     def __init__(self, root: str, ledger: "Ledger", device_health: health.Health) -> None:
         self._root = root
@@ -88,17 +91,14 @@ class Audit:
         kept = self._ledger.journal
         first_segment, last_segment = kept.first_segment, kept.last_segment
         intact = True
-        digest, number = None, None
+        digest, number = b"", 0
         try:
             for serial in range(first_segment, last_segment + 1):
-                preceding, lines = journal.read_segment(files.chunks(kept.path(serial)))
-                intact = intact and digest in (None, preceding)
-                digest = preceding
-                for line in lines:
-                    stored, next_number, content = journal.split_line(line)
-                    in_order = number is None or next_number == number + 1
-                    intact = intact and in_order and stored == journal.link(digest, content)
-                    digest, number = stored, next_number
+                for before, found, after in journal.checked_entries(
+                    files.chunks(kept.path(serial))
+                ):
+                    intact = intact and (not digest or (before == digest and found == number + 1))
+                    digest, number = after, found
                     yield _STEP_MS
         except (OSError, envelope.DamagedError):
             intact = False

@@ -22,7 +22,19 @@ class NewerFormatError(DamagedError):
 
 
 def to_line(value: object) -> bytes:
-    return json.dumps(value, separators=(",", ":")).encode() + b"\n"
+    return _to_json(value) + b"\n"
+
+
+def to_pieces(fields: "dict[str, Any]") -> "list[bytes]":
+    """The same line, a field to a piece: a long one may find no room in the heap as a whole."""
+    pieces = [b"," + _to_json({key: value})[1:-1] for key, value in fields.items()]
+    pieces[0] = b"{" + pieces[0][1:]
+    pieces.append(b"}\n")
+    return pieces
+
+
+def _to_json(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
 
 
 def from_line(line: bytes) -> "Any":  # noqa: ANN401

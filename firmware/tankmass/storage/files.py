@@ -55,20 +55,26 @@ def chunks(path: str, offset: int = 0) -> "Iterator[bytes]":
         yield chunk
 
 
-def lines(pieces: "Iterable[bytes]") -> "Iterator[bytes]":
-    """Each with its line end. Damage can't exhaust the heap: an overlong line comes in parts."""
-    rest = b""
+def line_parts(pieces: "Iterable[bytes]") -> "Iterator[bytes]":
+    """The same bytes, cut after each line end too."""
     for piece in pieces:
         start = 0
-        while end := piece.find(b"\n", start) + 1:
-            yield rest + piece[start:end]
-            rest, start = b"", end
-        rest += piece[start:]
-        if len(rest) > MAX_LINE_BYTES:
-            yield rest
-            rest = b""
-    if rest:
-        yield rest
+        while start < len(piece):
+            end = piece.find(b"\n", start) + 1 or len(piece)
+            yield piece[start:end]
+            start = end
+
+
+def lines(pieces: "Iterable[bytes]") -> "Iterator[bytes]":
+    """Each with its line end. Damage can't exhaust the heap: an overlong line comes in parts."""
+    line = b""
+    for part in line_parts(pieces):
+        line += part
+        if part.endswith(b"\n") or len(line) > MAX_LINE_BYTES:
+            yield line
+            line = b""
+    if line:
+        yield line
 
 
 def walk(folder: str, below: str = "") -> "Iterator[str]":

@@ -4,7 +4,7 @@ import os
 from binascii import hexlify
 from hashlib import sha256
 
-from tankmass.loading import seldom
+from tankmass.loading import compact
 from tankmass.storage import envelope, files
 
 TYPE_CHECKING = False
@@ -16,6 +16,7 @@ SEGMENT_KB = 16
 DIGEST_CHARS = 64
 FIRST_DIGEST = b"0" * DIGEST_CHARS
 _SEGMENT_BYTES = 16_300  # four littlefs blocks, less their pointers
+_START_BYTES = 96  # of a line: all of a heading, or a digest and a number
 _SUFFIX = ".tmj"
 
 
@@ -42,7 +43,29 @@ def content_json(content: bytes) -> bytes:
     return content[content.find(b" ", 1) + 1 :]
 
 
-def read_segment(pieces: "Iterable[bytes]") -> "tuple[bytes, Iterator[bytes]]":
+def checked_entries(segment: "Iterable[bytes]") -> "Iterator[tuple[bytes, int, bytes]]":
+    """Each entry's number, between the digest before it and its own. Raises DamagedError.
+
+    No line is ever whole in the heap, since this runs beside everything else.
+    """
+    start, before, chain = b"", b"", sha256()
+    for part in files.line_parts(segment):
+        chain.update(part[max(DIGEST_CHARS - len(start), 0) :])
+        start += part[: _START_BYTES - len(start)]
+        if part.endswith(b"\n"):
+            if before:
+                digest, number, _ = split_line(start)
+                if number is None or digest != hexlify(chain.digest()):
+                    raise envelope.DamagedError
+                yield before, number, digest
+            else:
+                digest = envelope.heading_checksum(start, KIND)
+            start, before, chain = b"", digest, sha256(digest)
+    if start or not before:
+        raise envelope.DamagedError
+
+
+def _read_segment(pieces: "Iterable[bytes]") -> "tuple[bytes, Iterator[bytes]]":
     """The digest that precedes the segment, and its entries' lines."""
     lines = files.lines(pieces)
     for first in lines:
@@ -50,6 +73,7 @@ def read_segment(pieces: "Iterable[bytes]") -> "tuple[bytes, Iterator[bytes]]":
     raise envelope.DamagedError
 
 
+@compact
 class Journal:
     def __init__(self, folder: str, size_kb: int) -> None:
         self._folder = folder
@@ -74,7 +98,7 @@ class Journal:
         if not files.exists(path):
             return
         try:
-            self.digest, lines = read_segment(files.chunks(path))
+            self.digest, lines = _read_segment(files.chunks(path))
             intact = True
         except envelope.DamagedError:
             lines, intact = files.lines(files.chunks(path)), False
@@ -90,28 +114,28 @@ class Journal:
         if not intact:
             self.digest = after_damage(self.digest)
 
-    def has_room(self, json_line: bytes) -> bool:
-        """Whether the entry goes into the present segment."""
-        return DIGEST_CHARS + len(self._next_number()) + len(json_line) <= self._room_bytes
+    def has_room(self, json_line: "list[bytes]") -> bool:
+        """Whether the entry, given in pieces, goes into the present segment."""
+        length = sum(map(len, json_line))
+        return DIGEST_CHARS + len(self._next_number()) + length <= self._room_bytes
 
-    @seldom
-    def append(self, json_line: bytes) -> None:
+    def append(self, json_line: "list[bytes]") -> None:
         """Once this returns the entry is in flash. After an OSError nothing has changed."""
         fits = self.has_room(json_line)
         number = self._next_number()
-        digest = link(self.digest, number, json_line)
-        opening = digest + number  # the line itself is too long to be copied
+        digest = link(self.digest, number, *json_line)
+        pieces = [digest, number] + json_line
         if fits:
             files.prepare_to_write()
             with open(self.path(self.last_segment), "ab") as segment:
-                segment.write(opening)
-                segment.write(json_line)
+                for piece in pieces:
+                    segment.write(piece)
         else:
             heading = envelope.heading(KIND, self.digest.decode())
-            files.write_whole(self.path(self.last_segment + 1), (heading, opening, json_line))
+            files.write_whole(self.path(self.last_segment + 1), [heading] + pieces)
             self.last_segment += 1
             self._room_bytes = _SEGMENT_BYTES - len(heading)
-        self._room_bytes -= len(opening) + len(json_line)
+        self._room_bytes -= sum(map(len, pieces))
         self.number += 1
         self.digest = digest
 

@@ -6,7 +6,7 @@ kept twice, so that one damaged file loses nothing.
 """
 
 from tankmass import health
-from tankmass.loading import seldom
+from tankmass.loading import compact, seldom
 from tankmass.storage import envelope, files, layout
 from tankmass.storage.journal import Journal
 
@@ -30,6 +30,7 @@ def tank_state(slot: int) -> str:
     return f"tank-{slot}"
 
 
+@compact
 class Ledger:
     def __init__(
         self, root: str, journal_kb: int, timebase: "Timebase", device_health: health.Health
@@ -39,6 +40,7 @@ class Ledger:
         self._health = device_health
         self._states: dict[str, Fields] = {}
         self._unsaved: set[str] = set()
+        self._all_saved_in = 0  # the journal's last segment, when that was last so
         self.journal = Journal(root + layout.JOURNAL, journal_kb)
         self.damaged_files: list[str] = []  # as found at the start
         self.too_new = False  # newer firmware left it, so nothing of it may be written over
@@ -59,10 +61,10 @@ class Ledger:
         entry.update(fields)
         if changes:
             entry["state"] = changes
-        line = envelope.to_line(entry)
+        line = envelope.to_pieces(entry)
         try:
-            if not self.journal.has_room(line):
-                while self._unsaved:  # a start replays only the last segment
+            if self._all_saved_in < self.journal.last_segment and not self.journal.has_room(line):
+                while self._unsaved:  # a start should have no more than two segments to replay
                     self._save_one()
             self.journal.append(line)
         except OSError:
@@ -114,18 +116,14 @@ class Ledger:
         for copy in _COPIES:
             files.write_whole(self._path(name, copy), pieces)
         self._unsaved.remove(name)
+        if not self._unsaved:
+            self._all_saved_in = self.journal.last_segment
 
     def _recover(self) -> None:
         names = ["device"] + [tank_state(slot + 1) for slot in range(layout.MAX_TANKS)]
         saved_at = {name: self._load(name) for name in names}
         journal = self.journal
-        first_segment = journal.last_segment
-        # After a flipped bit littlefs may bring back older states, which lack earlier entries too.
-        for number, _ in journal.reopen(first_segment):
-            if number > saved_at["device"] + 1:
-                first_segment = journal.first_segment
-            break
-        for serial in range(first_segment, journal.last_segment + 1):
+        for serial in range(self._first_to_replay(saved_at["device"]), journal.last_segment + 1):
             for number, json_line in journal.reopen(serial):
                 if b'"state":' in json_line:
                     for name, values in envelope.from_line(json_line).get("state", {}).items():
@@ -136,6 +134,16 @@ class Ledger:
         if not saved_at["device"] and journal.last_segment > 1:
             # Each count had its entry, so lost counters can start again above all that they were.
             self.keep("device", dict.fromkeys(_COUNTERS, journal.number))
+
+    def _first_to_replay(self, saved_at: int) -> int:
+        journal = self.journal
+        for serial in (journal.last_segment, journal.last_segment - 1):
+            for number, _ in journal.reopen(serial):
+                if number <= saved_at + 1:
+                    return serial
+                break
+        # After a flipped bit littlefs may bring back older states, which lack earlier entries too.
+        return journal.first_segment
 
     def _load(self, name: str) -> int:
         """Returns the number of the last entry that the state takes in."""
@@ -166,6 +174,7 @@ class Ledger:
         return f"{self._folder}/{name}-{copy}.tms"
 
 
+@compact
 class Account:
     """One tank's part of the ledger."""
 

@@ -130,7 +130,7 @@ FLAGS = {
         "less than 0.5 m of product is above the transducer",
         "столб продукта над датчиком давления менее 0,5 м",
     ),
-    "temperature_outside_grade": (
+    "temp_outside_grade": (
         "the temperature is outside the grade's range",
         "температура вне диапазона для этой марки мазута",
     ),

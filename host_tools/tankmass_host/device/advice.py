@@ -48,7 +48,7 @@ _TANK = {
         "Нет уровня воды",
         Remark("Check the water probe.", "Проверьте датчик подтоварной воды."),
     ),
-    "temperature_invalid": (
+    "temp_invalid": (
         "No temperature",
         "Нет температуры",
         Remark(
@@ -156,7 +156,7 @@ _TANK = {
             "Средняя считается по остальным. Подайте заявку на ремонт.",
         ),
     ),
-    "temperature_estimated": (
+    "temp_estimated": (
         "The temperature is estimated",
         "Температура оценочная",
         _AT_HIGHER_LEVEL,
@@ -184,7 +184,7 @@ _CONDITION_REMEDIES = {
     "few_thermometers": _AT_HIGHER_LEVEL,
     "column_too_short": _AT_HIGHER_LEVEL,
     "volume_error_high": _AT_HIGHER_LEVEL,
-    "temperature_outside_grade": Remark("Check the heating.", "Проверьте подогрев."),
+    "temp_outside_grade": Remark("Check the heating.", "Проверьте подогрев."),
     "free_water": _DRAIN,
 }
 

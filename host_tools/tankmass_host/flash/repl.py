@@ -193,7 +193,7 @@ def _digest(text: bytes) -> str:
 
 def _without_firmware_imports(source: str) -> str:
     """All the texts share one namespace."""
-    tree = simplify(source)
+    tree = simplify(ast.parse(source))
     tree.body = [
         node
         for node in tree.body

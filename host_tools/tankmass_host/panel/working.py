@@ -33,7 +33,7 @@ def working(view: TankView) -> Working | None:
     for name, part, attribute, units_per_count, counts_per_unit in layout.TANK_VALUES:
         if part == layout.OBSERVATION:
             setattr(observation, attribute, _fine(values[name], units_per_count, counts_per_unit))
-    observation.status = values["status"] & status.TEMPERATURE_ESTIMATED
+    observation.status = values["status"] & status.TEMP_ESTIMATED
     if values["status"] & status.DENSITY_HELD and values["standard_density_kg_m3"]:
         observation.held_mg_m3 = round(1e6 * values["standard_density_kg_m3"])
         observation.holding = True

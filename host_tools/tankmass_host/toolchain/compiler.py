@@ -2,7 +2,6 @@
 
 import subprocess
 import tempfile
-import zlib
 from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
@@ -10,10 +9,11 @@ from pathlib import Path
 
 import mpy_cross
 
+from tankmass.loading import PAGES_FILE
 from tankmass_host.errors import RefusalError
 from tankmass_host.toolchain.cache import cached
 from tankmass_host.toolchain.linker.link import link
-from tankmass_host.toolchain.linker.page import is_page
+from tankmass_host.toolchain.linker.page import is_page, pages_file
 from tankmass_host.toolchain.sources import all_source_paths, read_source, source_path, with_imports
 
 CORE = "tankmass.app"
@@ -34,7 +34,7 @@ def link_firmware(named: Collection[str], libraries: Mapping[str, str]) -> dict[
 def compile_firmware(
     named: Collection[str], architecture: str | None, libraries: Mapping[str, str] | None = None
 ) -> dict[str, bytes]:
-    """Each .mpy by its path, as in `/tankmass/app.mpy`."""
+    """Each file by its path, as in `/tankmass/app.mpy`."""
     modules, others = sorted(named), dict(libraries or {})
 
     def make() -> dict[str, str]:
@@ -49,14 +49,16 @@ def compile_firmware(
 
 def compile_sources(sources: Mapping[str, str], architecture: str | None) -> dict[str, bytes]:
     """With no architecture, the modules in viper are left out."""
-    files = {
-        _device_path(module): text
-        for module, text in sorted(sources.items())
-        if architecture or "@micropython.viper" not in text
-    }
+    modules = [
+        name for name in sources if architecture or "@micropython.viper" not in sources[name]
+    ]
     with ThreadPoolExecutor(4) as pool:
-        compiled = pool.map(lambda path: _compile(path, files[path], architecture), files)
-        return dict(zip(files, compiled, strict=True))
+        compiled = pool.map(lambda name: _compile(name, sources[name], architecture), modules)
+        code = dict(zip(modules, compiled, strict=True))
+    files = {_device_path(name): code[name] for name in sorted(code) if not is_page(name)}
+    if pages := [code[name] for name in code if is_page(name)]:
+        files[PAGES_FILE] = pages_file(pages)
+    return files
 
 
 def _device_path(module: str) -> str:
@@ -65,19 +67,17 @@ def _device_path(module: str) -> str:
     return "/" + module.replace(".", "/") + ("/__init__" if is_package else "") + ".mpy"
 
 
-def _compile(device_path: str, source: str, architecture: str | None) -> bytes:
-    module = Path(device_path).stem
+def _compile(module: str, source: str, architecture: str | None) -> bytes:
+    title = "page" if is_page(module) else module.rpartition(".")[2]
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "in.py").write_bytes(source.encode())
         # -O3 drops line numbers, which take heap. Naming the source makes the output repeatable.
-        options = ["-O3", "-s", module, "-o", "out.mpy"]
+        options = ["-O3", "-s", title, "-o", "out.mpy"]
         options += [f"-march={architecture}"] if architecture else []
         process = mpy_cross.run(
             *options, "in.py", cwd=scratch, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
         message = process.communicate()[0].decode(errors="replace")
         if process.returncode:
-            raise RefusalError(f"mpy-cross can't compile {device_path}: {message}")
-        code = Path(scratch, "out.mpy").read_bytes()
-    # For `fetch` to check. MicroPython reads no further than the code.
-    return code + zlib.crc32(code).to_bytes(4, "little") if is_page(module) else code
+            raise RefusalError(f"mpy-cross can't compile {module}: {message}")
+        return Path(scratch, "out.mpy").read_bytes()

@@ -11,6 +11,7 @@ _BUILT_IN = (str, bytes, bytearray, memoryview, int, float, list, dict, set, OSE
 _LISTED = {
     "generators and hashes": "send throw pend_throw digest",
     "poll": "register unregister modify poll ipoll",
+    "a file system": "mount umount stat open",
     "sys": "buffer machine",
     "time": "ticks_ms ticks_us ticks_add ticks_diff sleep_ms sleep_us",
     "Pin, Timer, WDT and RTC": "init deinit value on off irq feed memory datetime",

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from tankmass_host.toolchain.linker.bind import bind
 from tankmass_host.toolchain.linker.builtin_names import alias_builtins
+from tankmass_host.toolchain.linker.compact import compact, qualify_members
 from tankmass_host.toolchain.linker.foreign import FOREIGN_ATTRIBUTES
 from tankmass_host.toolchain.linker.inline import inline
 from tankmass_host.toolchain.linker.merge import import_from_core, merge
@@ -30,11 +31,13 @@ def link(
     `outside` is source that is not linked but shares objects with the program: no name that it
     uses is changed.
     """
-    trees = {name: simplify(source) for name, source in sources.items()}
-    units = merge(trees, core, named, apart)
+    trees = {name: ast.parse(source) for name, source in sources.items()}
+    qualify_members(trees.values())
+    units = merge({name: simplify(tree) for name, tree in trees.items()}, core, named, apart)
     kept = Vocabulary.of(ast.parse(source) for source in outside).all() | FOREIGN_ATTRIBUTES
     prune(units, kept)
     drop_unread(units, kept)
+    compact(units, core)
     bind(units, core, kept)
     page(units, core)
     prune(units, kept)

@@ -7,8 +7,11 @@ that outlives the call keeps its page in the heap.
 
 import ast
 import copy
-from collections.abc import Iterable, Mapping
+import itertools
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 
+from tankmass.loading import OFFSET_BYTES
 from tankmass_host.toolchain.linker.merge import INTERNAL, loading_name
 from tankmass_host.toolchain.linker.nodes import (
     callees,
@@ -20,7 +23,7 @@ from tankmass_host.toolchain.linker.nodes import (
 )
 from tankmass_host.toolchain.linker.scopes import bindings, name_of
 
-PAGE_PREFIX = "p"
+_PAGE_PREFIX = "p"
 _ENTRY = "entry"  # as `fetch` knows it
 
 
@@ -40,7 +43,17 @@ def page(units: dict[str, ast.Module], core: str) -> None:
 
 
 def is_page(module: str) -> bool:
-    return module.startswith(PAGE_PREFIX) and module.removeprefix(PAGE_PREFIX).isdigit()
+    return module.startswith(_PAGE_PREFIX) and module.removeprefix(_PAGE_PREFIX).isdigit()
+
+
+def pages_file(compiled: Sequence[bytes]) -> bytes:
+    """As `fetch` reads it. MicroPython reads no further than a page's code."""
+    pages = [
+        code + zlib.crc32(code, number).to_bytes(4, "little")
+        for number, code in enumerate(compiled)
+    ]
+    offsets = itertools.accumulate(map(len, pages), initial=OFFSET_BYTES * (len(pages) + 1))
+    return b"".join([*(offset.to_bytes(OFFSET_BYTES, "big") for offset in offsets), *pages])
 
 
 def _take_entries(units: Mapping[str, ast.Module], core: str) -> dict[str, ast.FunctionDef]:
@@ -54,13 +67,13 @@ def _take_entries(units: Mapping[str, ast.Module], core: str) -> dict[str, ast.F
                 raise NotImplementedError(f"{function.name}: a seldom function must be plain")
             if any(node.id == "super" for node in loads([function])):
                 raise NotImplementedError(f"{function.name}: its base class is not linked")
-            name = f"{PAGE_PREFIX}{len(entries) + 1}"
+            number = len(entries)
             arguments = ", ".join(each.arg for each in (*given.posonlyargs, *given.args))
             entry = ast.parse(f"def {_ENTRY}({arguments}): pass").body[0]
             assert isinstance(entry, ast.FunctionDef)
-            entry.body, entries[name] = function.body, entry
+            entry.body, entries[f"{_PAGE_PREFIX}{number}"] = function.body, entry
             fetch = loading_name(core, "fetch")
-            function.body = ast.parse(f"return {fetch}({name!r})({arguments})").body
+            function.body = ast.parse(f"return {fetch}({number})({arguments})").body
             function.decorator_list = []
     return entries
 

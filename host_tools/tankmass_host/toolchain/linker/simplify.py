@@ -7,8 +7,8 @@ from tankmass_host.toolchain.linker.nodes import walk
 _CONVERSIONS = {-1: "", ord("r"): "!r", ord("s"): "!s"}
 
 
-def simplify(source: str) -> ast.Module:
-    tree: ast.Module = _Simplifier().visit(ast.parse(source))
+def simplify(tree: ast.Module) -> ast.Module:
+    _Simplifier().visit(tree)
     return tree
 
 
