@@ -18,7 +18,7 @@ _WHOLE_HEAP_BYTES = {"pico": 235 * 1024, "esp32": 160 * 1024, "unix": 1024 * 102
 _CORE_BYTES = 70 * 1024  # with its working room
 _MODULE_BYTES = 6 * 1024  # the dearest driver
 _SIMULATOR_BYTES = 6 * 1024  # what the link and the flash's stand-in take beyond a board's drivers
-_GROWTH_WITH_WORD = {4: 1.0, 8: 1.65}  # objects double, but bytecode, text and buffers don't
+_GROWTH_WITH_WORD = {4: 1.0, 8: 1.5}  # objects double, but bytecode, text and buffers don't
 
 
 def pc_heap_bytes(board_bytes: int) -> int:
