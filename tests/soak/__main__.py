@@ -22,8 +22,8 @@ def main():
         print(f"{name.replace('_', ' '):<22}{count:>10,}")
     for seed, outcome in zip(seeds, outcomes, strict=True):
         print(f"seed {seed}: worst mass at {outcome.worst_share_of_limit:.0%} of its error limit")
-        for name, (early, late) in outcome.heap.items():
-            print(f"seed {seed}: {name} {early:,} B early, {late:,} B late")
+        for name, course in outcome.heap.items():
+            print(f"seed {seed}: {name}, B:", *course)
         for failure in outcome.failures:
             print(f"seed {seed}: FAILED {failure}")
     sys.exit(any(outcome.failures for outcome in outcomes))

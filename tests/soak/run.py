@@ -2,14 +2,14 @@
 
 import random
 import re
-import statistics
 import struct
+import sys
 import tempfile
 from collections import Counter, deque
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from soak import faults
+from soak import faults, heap
 from soak.shift import Operator
 from support.simulator import virtual
 from support.sites import example_site
@@ -24,6 +24,7 @@ _AGE_CYCLES = 5
 _CYCLES_BETWEEN_FAULTS = 400
 _CYCLES_BETWEEN_ACTS = 900
 _CYCLES_BETWEEN_DOWNLOADS = 5000
+_CYCLES_BETWEEN_NEWS = 25_000
 _HEAP_SLACK_BYTES = 1024  # what is live differs by this much with the transfers that are open
 _MOST_FAILURES = 20
 _HEAP_REPORT = re.compile(r"free: (\d+)\s+No\. of 1-blocks.*?max free sz: (\d+)")
@@ -33,12 +34,13 @@ _HEAP_REPORT = re.compile(r"free: (\d+)\s+No\. of 1-blocks.*?max free sz: (\d+)"
 class Outcome:
     counts: Counter = field(default_factory=Counter)
     worst_share_of_limit: float = 0
-    heap: dict = field(default_factory=dict)  # for each figure, its early and its late value
+    heap: dict = field(default_factory=dict)  # each figure's course
     failures: list = field(default_factory=list)
 
 
 class Run:
-    def __init__(self, simulator, device, seed, pace):
+    def __init__(self, simulator, device, seed, pace, tell=lambda news: None):
+        self._tell = tell
         self.simulator, self.device = simulator, device
         self.random = random.Random(seed)
         self.outcome = Outcome()
@@ -50,6 +52,7 @@ class Run:
     def expect(self, holds, failure):
         if not holds:
             self.outcome.failures.append(f"at {self.simulator.now_s():.0f} s: {failure}")
+            self._tell(f"FAILED {self.outcome.failures[-1]}")
 
     def restart(self, off_s=0):
         self.simulator.cut_power(off_s)
@@ -73,6 +76,8 @@ class Run:
                 self.operator.check_journal()
             self._check_masses()
             self.outcome.counts["cycles"] += 1
+            if (cycle + 1) % _CYCLES_BETWEEN_NEWS == 0:
+                self._tell(f"{cycle + 1:,} of {cycles:,} cycles")
             if len(self.outcome.failures) >= _MOST_FAILURES:
                 break
         self._finish()
@@ -115,19 +120,12 @@ class Run:
             )
 
     def _weigh_heap(self):
-        """Compare the second and the last quarter of the time with the power on."""
         reports = _HEAP_REPORT.findall(self.simulator.console_text())
-        quarter = len(reports) // 4
-        for column, (name, unit_bytes) in enumerate(
-            [("free heap", 1), ("largest free block", 4 * pc_word_bytes())]
-        ):
-            early, late = (
-                statistics.median(int(report[column]) * unit_bytes for report in part)
-                for part in (reports[quarter : 2 * quarter], reports[-quarter:])
-            )
-            self.outcome.heap[name] = (round(early), round(late))
-            slack = _HEAP_SLACK_BYTES * pc_word_bytes() // 4
-            self.expect(late >= early - slack, f"the {name} fell from {early} to {late}")
+        free = [int(free) for free, _ in reports]
+        blocks = [int(count) * 4 * pc_word_bytes() for _, count in reports]
+        self.outcome.heap = heap.courses(free, blocks)
+        for failure in heap.falls(self.outcome.heap, _HEAP_SLACK_BYTES * pc_word_bytes() // 4):
+            self.expect(False, failure)
 
     def _finish(self):
         self.operator.check_memory()
@@ -143,9 +141,13 @@ class Run:
 
 def soak(cycles, seed, pace=1):
     """`pace` multiplies how often things happen. The ticks wrap a third of the way in."""
+
+    def tell(news):
+        print(f"seed {seed}: {news}", file=sys.stderr, flush=True)
+
     with tempfile.TemporaryDirectory() as folder:
         first_tick_ms = 2**30 - min(1000 * cycles // 3, 2**30)
         options = {"seed": seed, "first_tick_ms": first_tick_ms}
         with virtual(example_site(Path(folder)), **options) as (simulator, device):
             simulator.reports_heap = True
-            return Run(simulator, device, seed, pace).go(cycles)
+            return Run(simulator, device, seed, pace, tell).go(cycles)

@@ -1,4 +1,4 @@
-from soak import faults
+from soak import faults, heap
 from soak.run import soak
 
 
@@ -8,3 +8,17 @@ def test_a_short_soak_meets_every_kind_of_fault_and_passes():
     kinds = {fault.__name__ for fault in faults.AT_THE_TANK + faults.RESTARTING + faults.ELSEWHERE}
     assert kinds <= set(outcome.counts)
     assert outcome.counts["writes refused"] > 0  # the flash was really full
+
+
+def test_a_leak_and_a_heap_that_splinters_are_each_noticed():
+    steady = [50_000 + 9_000 * (count % 7) for count in range(560)]
+    sinking = [each - 4 * count for count, each in enumerate(steady)]
+
+    def noticed(free, largest):
+        return [
+            fall.partition(" fell")[0] for fall in heap.falls(heap.courses(free, largest), 1024)
+        ]
+
+    assert noticed(steady, steady) == []
+    assert noticed(sinking, steady) == ["the median free heap"]
+    assert noticed(steady, sinking) == ["the least largest block"]
