@@ -3,6 +3,7 @@
 import ast
 import os
 
+import pytest
 from mypy import build, nodes, types
 from mypy.modulefinder import BuildSource
 from mypy.options import Options
@@ -15,6 +16,7 @@ from tankmass_host.toolchain.sources import all_source_paths
 
 # For the host or the type checker alone.
 NEVER_LINKED = {"method_linear", "method_steps", "hardware", "account"}
+BY_VALUE = {"remove", "index", "count", "isinstance", "getattr", "setattr", "hasattr"}
 
 
 def module_of(path):
@@ -30,7 +32,7 @@ def alternatives(kind):
 
 
 def by_the_linker(paths):
-    """The compact classes, and each use of their members as `place` gives it."""
+    """The compact classes, and each use of their members: file, line, member and class."""
     trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in paths}
     qualify_members(trees.values())
     marked, uses = [], set()
@@ -45,27 +47,58 @@ def by_the_linker(paths):
     return marked, uses
 
 
-def by_mypy(paths, marked):
+def typed_expressions(paths, marked):
+    """mypy's expressions by file, and a function that gives the compact classes that one may be."""
     options = Options()
     options.export_types = options.preserve_asts = options.ignore_missing_imports = True
     options.incremental = False
     options.cache_dir = os.devnull
     result = build.build([BuildSource(str(path), module_of(path)) for path in paths], options)
     classes = [types.Instance(result.files[module].names[name].node, []) for module, name in marked]
-    return {
-        (path.name, node.line, node.name, each.type.name)
-        for path in paths
-        if path.stem not in NEVER_LINKED
+
+    def may_be(node):
+        kinds = alternatives(result.types.get(node))
+        named = [kind for kind in kinds if kind.type.fullname != "builtins.object"]
+        return [each.type for each in classes if any(is_subtype(each, kind) for kind in named)]
+
+    linked = (path for path in paths if path.stem not in NEVER_LINKED)
+    return may_be, [
+        (path.name, node)
+        for path in linked
         for node in get_subexpressions(result.files[module_of(path)])
-        if isinstance(node, nodes.MemberExpr) and node.expr in result.types
-        for receiver in alternatives(result.types[node.expr])
-        for each in classes
-        if is_subtype(each, receiver) and each.type.get(node.name) and node.name != "__dict__"
-    }
+    ]
 
 
-def test_it_finds_every_use_of_a_compact_class_and_no_other():
+def compared_by_value(node):
+    if isinstance(node, nodes.ComparisonExpr):
+        return [side for sign, *sides in node.pairwise() if "is" not in sign for side in sides]
+    if isinstance(node, nodes.CallExpr) and getattr(node.callee, "name", "") in BY_VALUE:
+        return node.args[:1]
+    return []
+
+
+@pytest.fixture(scope="module")
+def firmware():
     paths = all_source_paths()
     marked, uses = by_the_linker([path for path in paths if path.stem not in NEVER_LINKED])
+    return uses, *typed_expressions(paths, marked)
+
+
+def test_it_finds_every_use_of_a_compact_class_and_no_other(firmware):
+    uses, may_be, expressions = firmware
+    by_mypy = {
+        (file, node.line, node.name, owner.name)
+        for file, node in expressions
+        if isinstance(node, nodes.MemberExpr) and node.name != "__dict__"
+        for owner in may_be(node.expr)
+        if owner.get(node.name)
+    }
     assert len(uses) > 1000
-    assert sorted(uses ^ by_mypy(paths, marked)) == []
+    assert sorted(uses ^ by_mypy) == []
+
+
+def test_no_compact_object_is_used_where_a_list_would_act_otherwise(firmware):
+    _, may_be, expressions = firmware
+    operands = [(file, each) for file, node in expressions for each in compared_by_value(node)]
+    assert len(operands) > 500
+    assert [(file, each.line) for file, each in operands if may_be(each)] == []
