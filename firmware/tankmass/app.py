@@ -43,7 +43,7 @@ class App:
         scheduler = self.scheduler = Scheduler(board, self.supervisor.task_failed)
         self.server = Server(device.port, board.clock, device.settings, self._make_registers())
 
-        scheduler.start("device", self._each_cycle(0))
+        scheduler.start("device", self._each_cycle(0, board.clock.ticks_ms()))
         scheduler.start("heap", device.watch_heap())
         scheduler.start("ledger", device.ledger.steps(), CYCLE_MS)
         scheduler.start("audit", device.audit.steps(), CYCLE_MS)
@@ -53,7 +53,8 @@ class App:
             self.supervisor.cycle_turned(number)
             tank.device_faults = self._device_faults()
             delay_ms = _FIRST_CYCLE_MS + _STAGGER_MS * (number - 1)
-            scheduler.start(f"tank {number}", self._each_cycle(number), delay_ms)
+            due_ms = board.clock.ticks_add(board.clock.ticks_ms(), delay_ms)
+            scheduler.start(f"tank {number}", self._each_cycle(number, due_ms), delay_ms)
         self._readout = open_readout(device, self.image)
         if self._readout:
             scheduler.start("readout", self._readout.steps())
@@ -85,16 +86,15 @@ class App:
             self._board.idle(min(wait_ms, (pending_us + 999) // 1000) if pending_us else wait_ms)
             self.server.woke()
 
-    def _each_cycle(self, number: int) -> "Steps":
+    def _each_cycle(self, number: int, due_ms: int) -> "Steps":
         """The task of a tank, by its number; 0 for the device's own."""
         clock = self._board.clock
-        due_ms = clock.ticks_ms()
         while True:
             yield from self._tank_cycle(number) if number else self._device_cycle()
             due_ms = clock.ticks_add(due_ms, CYCLE_MS)
             wait_ms = clock.ticks_diff(due_ms, clock.ticks_ms())
-            if wait_ms < 0:  # missed cycles are not made up for
-                due_ms, wait_ms = clock.ticks_ms(), 0
+            if wait_ms < 0:  # missed cycles are not made up for, but each tank keeps its turn
+                due_ms, wait_ms = clock.ticks_add(due_ms, -wait_ms // CYCLE_MS * CYCLE_MS), 0
             yield wait_ms
 
     def _tank_cycle(self, number: int) -> "Steps":

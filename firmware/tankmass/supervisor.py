@@ -69,11 +69,12 @@ class Supervisor:
         self._failed.append(name)
         failures = self._failures()
         self._health.set(TASK_FAILED)
-        self._ledger.note(
-            "task_failed",
-            {"task": name, "error": error[:_ERROR_CHARS]},
-            {"device": {"failures": failures + 1, "failed": True}},
-        )
+        changes = {"failures": failures + 1, "failed": True}
+        try:
+            fields = {"task": name, "error": error[:_ERROR_CHARS]}
+            self._ledger.note("task_failed", fields, {"device": changes})
+        except MemoryError:  # likely what the task died of; the bus must still tell of it
+            self._ledger.keep("device", changes)
         if self._last_feed_check is None:
             pause = _FIRST_PAUSE_CHECKS << min(failures - 1, _MOST_DOUBLINGS) if failures else 0
             self._last_feed_check = self._checks + pause

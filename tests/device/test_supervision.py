@@ -36,6 +36,18 @@ class Failures(unittest.TestCase):
         self.assertEqual((task, "broken" in error), ("tank 1", True))
         self.assertEqual((rig.health(), rig.gross_kg() > 0), (0, True))
 
+    def test_a_failure_with_no_heap_to_journal_it_still_shows_on_the_bus(self):
+        def out_of_heap(*_):
+            raise MemoryError
+
+        rig = started(sample_site(2))
+        rig.app.tanks[0].observer.observe = rig.app.device.ledger.commit = out_of_heap
+        rig.run(4)
+        self.assertEqual((rig.gross_kg(), rig.health()), (INVALID, health.TASK_FAILED))
+        self.assertTrue(rig.gross_kg(2) > 0)
+        rig.run(10)
+        self.assertEqual((rig.starts, rig.gross_kg() > 0), (["power", "watchdog"], True))
+
     def test_a_cycle_that_never_ends_goes_invalid_and_is_journalled(self):
         def forever():
             while True:
@@ -78,6 +90,29 @@ class Failures(unittest.TestCase):
         rig = started(sections)
         self.assertEqual((rig.health(), rig.status()), (health.TASK_FAILED, status.DEVICE_FAULT))
         self.assertEqual((failures(rig)[0][0], rig.gross_kg()), ("startup", INVALID))
+
+
+class Stalls(unittest.TestCase):
+    def test_tanks_keep_their_turns_after_a_stall(self):
+        rig = started(sample_site(2))
+        moments_ms = []
+        rig.app.supervisor.cycle_turned = lambda _: moments_ms.append(rig.board.now_ms % 1000)
+        rig.run(1)
+        rig.board.now_ms += 2300
+        rig.run(2)
+        first, second = moments_ms[:2]
+        self.assertEqual((second - first, moments_ms[-2:]), (125, [first, second]))
+
+    def test_saving_many_states_leaves_the_instruments_most_of_the_time(self):
+        rig = started(sample_site(2))
+        rig.run(20)
+        ledger, saved_ms = rig.app.device.ledger, []
+        save_one = ledger._save_one
+        ledger._save_one = lambda: (saved_ms.append(rig.board.now_ms), save_one())
+        for name in ("tank-1", "tank-2", "device"):
+            ledger.keep(name, {})
+        rig.run(15)
+        self.assertEqual([at - saved_ms[0] for at in saved_ms], [0, 1000, 2000])
 
 
 class Ticks(unittest.TestCase):

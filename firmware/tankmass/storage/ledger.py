@@ -23,6 +23,7 @@ KIND = "state"
 _COPIES = ("a", "b")
 _COUNTERS = ("changes", "transfers")
 _SAVE_MS = 10_000  # a burst of changes is saved once
+_BETWEEN_SAVES_MS = 1000  # each stalls a board for 0.3 s, and back to back they let readings age
 _RETRY_MS = 600_000
 
 
@@ -97,7 +98,7 @@ class Ledger:
             except OSError:
                 self._health.set(health.FLASH_FULL)
                 yield _RETRY_MS
-            yield 100 if self._unsaved else _SAVE_MS
+            yield _BETWEEN_SAVES_MS if self._unsaved else _SAVE_MS
 
     def _apply(self, changes: "dict[str, Fields]") -> None:
         for name, values in changes.items():
