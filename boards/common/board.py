@@ -1,12 +1,11 @@
 """All of a real board but its lines' direction pins and its memory through a reset."""
 
-import gc
 import time
 
 import machine
 from machine import Pin
 
-from boards.heap import free_bytes
+from tankmass import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -109,10 +108,10 @@ class MachineBoard:
         self._watchdog.feed()
 
     def free_heap_bytes(self) -> int:
-        return free_bytes()
+        return heap.free_bytes()
 
     def collect(self) -> None:
-        gc.collect()
+        heap.collect()
 
     def restart(self) -> None:
         if self._switch_off_display:

@@ -1,14 +1,13 @@
 """A board whose serial ports are pseudo-terminals that it inherits from the simulator."""
 
-import gc
 import os
 import select
 import sys
 import time
 
-from boards.heap import free_bytes
 from boards.unix.link import Link
 from boards.unix.screen import ScreenBus
+from tankmass import heap
 from tankmass.loading import seldom
 
 TYPE_CHECKING = False
@@ -102,10 +101,10 @@ class SimulatedBoard:
         return int(self._wiring["start_note"])
 
     def free_heap_bytes(self) -> int:
-        return free_bytes()
+        return heap.free_bytes()
 
     def collect(self) -> None:
-        gc.collect()
+        heap.collect()
 
     def restart(self) -> None:
         sys.exit()  # the simulator starts the process again

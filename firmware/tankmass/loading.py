@@ -3,6 +3,8 @@
 import sys
 from binascii import crc32
 
+from tankmass import heap
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, TypeVar
@@ -45,6 +47,7 @@ def fetch(number: int) -> "Any":  # noqa: ANN401
     """Linked code calls this for a page's function. Once that returns, the page is garbage."""
     import vfs  # here, since CPython has none
 
+    heap.pack_tightly()
     with open(sys.path[0] + PAGES_FILE, "rb") as file:
         file.seek(OFFSET_BYTES * number)
         start = int.from_bytes(file.read(OFFSET_BYTES), "big")

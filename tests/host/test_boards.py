@@ -13,7 +13,7 @@ from support import needs
 from support.instruments import bus, write_site
 from support.machine_model import TICKS, Chip, ResetError
 from support.sites import example_site, set_device
-from tankmass import health
+from tankmass import health, heap
 from tankmass.app import App
 from tankmass.storage import files
 from tankmass.storage.site import FACTORY_DEVICE
@@ -44,6 +44,8 @@ class Bench:
         self.chip = chip or Chip(self.description.platform, **options)
         self.forget_modules()
         self._monkeypatch.setattr(files, "waits_before_writing", [])
+        self._monkeypatch.setattr(heap, "gc", self.chip.standard_modules()["gc"])
+        self._monkeypatch.setattr(heap, "_last_free_bytes", [0])
         for name, module in self.chip.modules().items():
             self._monkeypatch.setitem(sys.modules, name, module)
         with self._monkeypatch.context() as patch:
@@ -85,7 +87,7 @@ class Bench:
     @staticmethod
     def forget_modules():
         for name in list(sys.modules):
-            if name.startswith(("boards.common", "boards.heap", "boards.pico", "boards.esp32")):
+            if name.startswith(("boards.common", "boards.pico", "boards.esp32")):
                 del sys.modules[name]
 
 

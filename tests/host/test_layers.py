@@ -12,6 +12,7 @@ _WIRE = ["modbus.protocol", "modbus.loops*", "modbus.crc"]
 CORE = [
     *(
         "hardware",
+        "heap",
         "loading",
         "sharing",
         "health",

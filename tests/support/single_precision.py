@@ -3,6 +3,7 @@
 import ast
 import binascii
 import builtins
+import gc
 import math
 import operator
 import sys
@@ -69,6 +70,7 @@ class SinglePrecisionCore:
             "math": types.SimpleNamespace(**functions),
             "sys": sys,
             "binascii": binascii,
+            "gc": gc,
         }
         self._builtins = vars(builtins) | {"__import__": lambda name, *_: self.module(name)}
         for node, operation in _OPERATORS.items():
