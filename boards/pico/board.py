@@ -1,5 +1,6 @@
 """The Pico turns its lines round in a hard interrupt, and leaves notes in its watchdog."""
 
+import gc
 import os
 
 from machine import Timer, idle, mem32
@@ -32,12 +33,14 @@ class TimedLine(Line):
         self._timer.deinit()
         self._late = False
         duration_us = 0
+        gc.disable()  # a call's frame could start a collection between the write and the timer
         try:
             self.direction.value(not self.listening)
             self.uart.write(frame, length)  # type: ignore[call-arg]  # the stubs lack the length
             duration_us = self.duration_us(length)
         finally:
             self._look_in(duration_us + (self.duration_us(1) >> 2))
+            gc.enable()
 
     def finish_sending(self) -> None:
         while self.direction.value() != self.listening:

@@ -131,6 +131,15 @@ def test_direction_pin_spans_the_frame_while_the_processor_is_busy(bench, baud, 
         assert lead_us > 0 and 0 < lag_us < gap_us(uart)
 
 
+def test_no_collection_keeps_the_direction_pin_up(bench):
+    port, uart = bench.host_line()
+    with bench.chip.collecting_at_each_call():
+        port.send(FRAME, 8)
+    bench.chip.work(100_000)
+    assert all(0 < margin_us < gap_us(uart) for margin_us in bench.margins_us(uart))
+    assert bench.chip.collects_by_itself
+
+
 @pytest.mark.parametrize("period_us", [TICKS, 1000 * TICKS])
 def test_reply_and_sleep_across_the_wrap_of_the_ticks(bench, period_us):
     port, uart = bench.host_line({"now_us": period_us - 2000})

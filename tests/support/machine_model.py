@@ -6,9 +6,12 @@ code or the host's descriptions of them. It refuses what the port or the chip wo
 
 import heapq
 import itertools
+import sys
 import types
 from collections import deque, namedtuple
+from contextlib import contextmanager
 
+COLLECTION_US = 20_000
 CALL_US = 15  # what any call into the port takes
 TICKS = 1 << 30
 
@@ -38,6 +41,7 @@ class Chip:
         self.i2c_chips = {}  # by address, each a `bytearray` of registers
         self.spi_selected = []  # the outputs that were low in each transfer
         self.watchdog_ms = self.fed_us = None
+        self.collects_by_itself = True
         self._functions = {}
         self._events = []
         self._order = itertools.count()
@@ -56,6 +60,21 @@ class Chip:
         self._interrupts_on = False
         handler()
         self._enable_interrupts()
+
+    @contextmanager
+    def collecting_at_each_call(self):
+        """MicroPython takes a large frame from the heap, so any call may start a collection."""
+
+        def on_event(frame, event, _):
+            of_a_board = frame.f_globals["__name__"].startswith("boards")
+            if event == "call" and of_a_board and self.collects_by_itself and self._interrupts_on:
+                self.work(COLLECTION_US)
+
+        sys.setprofile(on_event)
+        try:
+            yield
+        finally:
+            sys.setprofile(None)
 
     def work(self, duration_us):
         """As in a long step or a collection: only hardware and hard interrupts run."""
@@ -144,9 +163,11 @@ class Chip:
             ),
             "gc": _module(
                 "gc",
-                collect=lambda: self.work(20_000),
+                collect=lambda: self.work(COLLECTION_US),
                 mem_free=lambda: 100_000,
                 threshold=lambda _: None,
+                disable=lambda: setattr(self, "collects_by_itself", False),
+                enable=lambda: setattr(self, "collects_by_itself", True),
             ),
             "os": _module("os", uname=lambda: types.SimpleNamespace(machine=name)),
         }
