@@ -8,8 +8,8 @@ top then nothing lasting settles there, and a file or a page always finds a whol
 # mypy: disable-error-code="attr-defined"
 import gc
 
-# A tank's measurement allocates 14 to 21 KB, with its calls' frames, and a collection precedes each.
-# With a lower threshold more than one would fall inside it.
+# A tank's measurement allocates 14 to 21 KB, with its calls' frames, and a collection precedes
+# each. With a lower threshold more than one would fall inside it.
 _LEAST_THRESHOLD_BYTES = 14_000
 
 _last_free_bytes = [0]  # until it is first counted, the start's own threshold holds
