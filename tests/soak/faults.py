@@ -9,6 +9,17 @@ from tankmass_host.simulator import flash_image
 _FILLER = "/filler"
 
 
+class _Lie:
+    """A player's errors. They end by the clock: noise or a download stretches the soak's cycles."""
+
+    def __init__(self, channel, size, now_s, duration_s):
+        self._channel, self._size, self._now_s = channel, size, now_s
+        self._end_s = now_s() + duration_s
+
+    def get(self, channel, usual):
+        return self._size if channel == self._channel and self._now_s() < self._end_s else usual
+
+
 def instrument_fails(run):
     player = run.random.choice(list(run.simulator.plant.players.values()))
     player.fault = run.random.choice(["silent", "garbage", "fault"])
@@ -26,12 +37,11 @@ def channel_fails(run):
 def instrument_lies(run):
     """With a good checksum and status, and by more than the quantity can change meanwhile."""
     player, channel, source = _some_channel(run)
-    cycles = run.random.randint(1, 8)
+    duration_s = run.random.randint(1, 8)
     change_per_s = source.checks()[2]
-    size = change_per_s * (cycles + 3) * run.random.choice([1, 2, 10, 100])
-    player.errors[channel] = run.random.choice([-size, size])
-    yield cycles
-    del player.errors[channel]
+    size = change_per_s * (duration_s + 3) * run.random.choice([1, 2, 10, 100])
+    player.errors = _Lie(channel, run.random.choice([-size, size]), run.simulator.now_s, duration_s)
+    yield duration_s
 
 
 def bus_is_noisy(run):

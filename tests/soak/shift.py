@@ -45,7 +45,8 @@ class Operator:
             if entry.kind == "entries":
                 written = (entry.fields["tank"], entry.fields["new"]["density_mg_m3"])
                 self._run.expect(written in self._unseen, "a refused density is in the journal")
-                self._unseen = [each for each in self._unseen if each != written]
+                if written in self._unseen:
+                    self._unseen.remove(written)  # only once: the same may have been entered again
             self._last_entry = entry
         self._run.expect(not self._unseen, f"the journal lacks {self._unseen}")
         self._cursor = piece.cursor
