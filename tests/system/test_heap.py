@@ -1,0 +1,38 @@
+"""Garbage must not lift what outlives it into the top of the heap."""
+
+import os
+import re
+import subprocess
+
+import pytest
+
+from support import needs
+from tankmass_host.toolchain.interpreter import pc_word_bytes
+
+CHURN = """
+import gc, micropython
+from tankmass import heap
+def churn():
+    kept = [None] * 60
+    heap.collect()
+    print(heap.free_bytes())
+    {pace}
+    for count in range(100 * len(kept)):
+        kept[count // 100] = bytes(100)
+    gc.collect()
+    micropython.mem_info()
+churn()
+"""
+
+
+@pytest.mark.parametrize(("pace", "share"), [("pass", 1 / 2), ("heap.pack_tightly()", 3 / 4)])
+def test_a_share_of_the_free_heap_stays_in_one_piece(pace, share):
+    printed = subprocess.check_output(
+        [*needs.micropython(), "-X", "heapsize=200K", "-c", CHURN.format(pace=pace)],
+        env={**os.environ, "MICROPYPATH": str(needs.ROOT / "firmware")},
+        text=True,
+    )
+    free_bytes = int(printed.split()[0])
+    block_bytes = int(re.search(r"max free sz: (\d+)", printed)[1]) * 4 * pc_word_bytes()
+    kept_and_holes_bytes = 15_000
+    assert block_bytes > share * free_bytes - kept_and_holes_bytes
