@@ -35,4 +35,4 @@ def pack_tightly() -> None:
 
 def _relax() -> None:
     if _last_free_bytes[0]:
-        gc.threshold(max(_last_free_bytes[0] // 2, _LEAST_THRESHOLD_BYTES))
+        gc.threshold(max(_last_free_bytes[0] // 3, _LEAST_THRESHOLD_BYTES))

@@ -25,7 +25,7 @@ churn()
 """
 
 
-@pytest.mark.parametrize(("pace", "share"), [("pass", 1 / 2), ("heap.pack_tightly()", 3 / 4)])
+@pytest.mark.parametrize(("pace", "share"), [("pass", 2 / 3), ("heap.pack_tightly()", 3 / 4)])
 def test_a_share_of_the_free_heap_stays_in_one_piece(pace, share):
     printed = subprocess.check_output(
         [*needs.micropython(), "-X", "heapsize=200K", "-c", CHURN.format(pace=pace)],
