@@ -151,16 +151,18 @@ class Segments(unittest.TestCase):
         self.assertEqual(read(rig.root + "/state/device-a.tms"), before)
 
     def test_the_audit_follows_the_chain_wherever_the_pieces_are_cut(self):
-        rig = in_service()
-        segment = read(rig.root + "/journal/00000001.tmj")
-        lines = segment.split(b"\n")[:-1]
+        rig = started()
+        ledger = rig.app.device.ledger
+        for length in range(380, 400):
+            ledger.commit("damage", {"file": "x" * length})
+        path = ledger.journal.path(1)
+        lines = read(path).split(b"\n")[:-1]
+        lengths = {len(line) + 1 - files.CHUNK_BYTES for line in lines}
+        self.assertTrue({-1, 0, 1} <= lengths)
         digests = [lines[0][-64:]] + [line[:64] for line in lines[1:]]
         numbers = [int(line.split(b" ")[1]) for line in lines[1:]]
-        self.assertTrue(len(numbers) > 2)
-        for size in (1, 63, 64, 65, 96, 97, 4000):
-            pieces = (segment[at : at + size] for at in range(0, len(segment), size))
-            found = list(journal.checked_entries(pieces))
-            self.assertEqual(found, list(zip(digests, numbers, digests[1:])))
+        found = list(journal.checked_entries(path))
+        self.assertEqual(found, list(zip(digests, numbers, digests[1:])))
 
     def test_the_audit_finds_any_changed_byte_and_a_cut_end(self):
         rig = in_service()
@@ -171,8 +173,9 @@ class Segments(unittest.TestCase):
         )
         for versions in (flipped, (segment, b"")):
             for damaged in versions:
+                files.write_whole(rig.root + "/damaged", [damaged])
                 with self.assertRaises(envelope.DamagedError):
-                    list(journal.checked_entries([damaged]))
+                    list(journal.checked_entries(rig.root + "/damaged"))
 
     def test_a_line_in_pieces_is_the_same_json(self):
         fields = {"kind": "entries", "name": 'Бак "1",\n', "new": {"a": [1, None]}, "old": {}}

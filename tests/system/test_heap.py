@@ -1,11 +1,15 @@
 """Garbage must not lift what outlives it into the top of the heap."""
 
+import gc
+import inspect
+import itertools
 import os
 import re
 import subprocess
 
 import pytest
 
+from device.rig import started
 from support import needs
 from tankmass_host.toolchain.interpreter import pc_word_bytes
 
@@ -36,3 +40,22 @@ def test_a_share_of_the_free_heap_stays_in_one_piece(pace, share):
     block_bytes = int(re.search(r"max free sz: (\d+)", printed)[1]) * 4 * pc_word_bytes()
     kept_and_holes_bytes = 15_000
     assert block_bytes > share * free_bytes - kept_and_holes_bytes
+
+
+def held_by(generator):
+    for value in gc.get_referents(generator):
+        yield from held_by(value) if inspect.isgenerator(value) else [value]
+
+
+def test_the_audit_holds_no_piece_of_a_file_between_its_steps():
+    rig = started()
+    device = rig.app.device
+    device.ledger.commit("damage", {"file": "x" * 2000})
+    steps = device.audit.steps()
+    lengths = {
+        len(value)
+        for _ in itertools.islice(steps, 200)
+        for value in held_by(steps)
+        if isinstance(value, bytes)
+    }
+    assert max(lengths) == 64  # a digest

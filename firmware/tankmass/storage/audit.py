@@ -9,7 +9,7 @@ from tankmass.storage.fingerprint import shortened
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable
 
     from tankmass.hardware import Steps
     from tankmass.storage.ledger import Ledger
@@ -17,6 +17,13 @@ if TYPE_CHECKING:
 _STEP_MS = 125  # each step opens a file, which leaves over 1 KB of garbage
 _PAUSE_MS = 30_000
 _PASSES_PER_JOURNAL = 60
+
+
+def _feed(update: "Callable[[bytes], None]", path: str, offset: int) -> int:
+    """Apart from the task, which would hold the chunk while it sleeps and so split the heap."""
+    chunk = files.read_at(path, offset, files.CHUNK_BYTES)
+    update(chunk)
+    return len(chunk)
 
 
 @compact
@@ -39,19 +46,18 @@ class Watched:
     def recheck(self) -> "Steps":
         digest = sha256()
         try:
-            for piece in self._pieces():
-                digest.update(piece)
+            for below in files.walk(self.path) if self._is_folder else ("",):
+                digest.update(below.encode())
                 yield _STEP_MS
+                offset = 0
+                while count := _feed(digest.update, self.path + below, offset):
+                    offset += count
+                    yield _STEP_MS
         except OSError:
             self.found = None
         else:
             found = shortened(digest.digest())
             self.found = self.expected if found == self.expected else found  # one string, not two
-
-    def _pieces(self) -> "Iterator[bytes]":
-        for below in files.walk(self.path) if self._is_folder else ("",):
-            yield below.encode()
-            yield from files.chunks(self.path + below)
 
 
 @compact
@@ -94,9 +100,7 @@ class Audit:
         digest, number = b"", 0
         try:
             for serial in range(first_segment, last_segment + 1):
-                for before, found, after in journal.checked_entries(
-                    files.chunks(kept.path(serial))
-                ):
+                for before, found, after in journal.checked_entries(kept.path(serial)):
                     intact = intact and (not digest or (before == digest and found == number + 1))
                     digest, number = after, found
                     yield _STEP_MS

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from tankmass.hardware import Buffer
 
 MAX_LINE_BYTES = 4096
-_CHUNK_BYTES = 512
+CHUNK_BYTES = 512
 _FOLDER_MODE = 0x4000
 
 # A board adds what must end before a write stalls it.
@@ -50,7 +50,7 @@ def read_at(path: str, offset: int, count: int) -> bytes:
 
 def chunks(path: str, offset: int = 0) -> "Iterator[bytes]":
     """The file is closed between chunks, so the reader may sleep while others write."""
-    while chunk := read_at(path, offset, _CHUNK_BYTES):
+    while chunk := read_at(path, offset, CHUNK_BYTES):
         offset += len(chunk)
         yield chunk
 

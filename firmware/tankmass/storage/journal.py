@@ -43,26 +43,37 @@ def content_json(content: bytes) -> bytes:
     return content[content.find(b" ", 1) + 1 :]
 
 
-def checked_entries(segment: "Iterable[bytes]") -> "Iterator[tuple[bytes, int, bytes]]":
+def checked_entries(path: str) -> "Iterator[tuple[bytes, int, bytes]]":
     """Each entry's number, between the digest before it and its own. Raises DamagedError.
 
-    No line is ever whole in the heap, since this runs beside everything else.
+    This runs beside everything else: no line is ever whole in the heap, and between entries no
+    piece of the file is held.
     """
-    start, before, chain = b"", b"", sha256()
-    for part in files.line_parts(segment):
-        chain.update(part[max(DIGEST_CHARS - len(start), 0) :])
+    offset, before = 0, b""
+    while line := _checked_line(path, offset, before):
+        length, number, digest = line
+        if before:
+            yield before, number, digest
+        offset, before = offset + length, digest
+
+
+def _checked_line(path: str, offset: int, before: bytes) -> "tuple[int, int, bytes] | None":
+    """Its length, number and digest, or None at the end. With nothing `before`, it is a heading."""
+    length, start, chain = 0, b"", sha256(before)
+    for part in files.line_parts(files.chunks(path, offset)):
+        chain.update(part[max(DIGEST_CHARS - length, 0) :])
         start += part[: _START_BYTES - len(start)]
+        length += len(part)
         if part.endswith(b"\n"):
-            if before:
-                digest, number, _ = split_line(start)
-                if number is None or digest != hexlify(chain.digest()):
-                    raise envelope.DamagedError
-                yield before, number, digest
-            else:
-                digest = envelope.heading_checksum(start, KIND)
-            start, before, chain = b"", digest, sha256(digest)
-    if start or not before:
+            if not before:
+                return length, 0, envelope.heading_checksum(start, KIND)
+            digest, number, _ = split_line(start)
+            if number is None or digest != hexlify(chain.digest()):
+                raise envelope.DamagedError
+            return length, number, digest
+    if length or not before:
         raise envelope.DamagedError
+    return None
 
 
 def _read_segment(pieces: "Iterable[bytes]") -> "tuple[bytes, Iterator[bytes]]":
