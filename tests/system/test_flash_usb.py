@@ -1,7 +1,9 @@
 """Flashing through mpremote, against the simulator's REPL."""
 
+import ast
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -205,6 +207,27 @@ class TestFieldReports:
             board.clock_s = lambda: cable.sent_bytes / 2000  # a slow cable
             board.flash(with_other_code(with_new_table(site)), cable.path)
             assert board.clock_s() > 30
+            assert board.measuring()["gross_kg"] == NEW_MASS_KG
+
+    def test_the_watchdog_is_fed_beside_the_linker_without_parsing(self, site, monkeypatch):
+        """CPython issue 106905: 3.11 raises SystemError if two threads parse at once."""
+        prepare, feed, fed = usb.prepare, Repl.feed_watchdog, threading.Event()
+
+        def slow_prepare(*arguments):
+            assert fed.wait(60)
+            return prepare(*arguments)
+
+        def feed_without_a_parser(repl):
+            if not fed.is_set():
+                with monkeypatch.context() as patch:
+                    patch.delattr(ast, "parse")
+                    feed(repl)
+                fed.set()
+
+        monkeypatch.setattr(usb, "prepare", slow_prepare)
+        monkeypatch.setattr(Repl, "feed_watchdog", feed_without_a_parser)
+        with bench(site) as board:
+            board.flash(with_new_table(site))
             assert board.measuring()["gross_kg"] == NEW_MASS_KG
 
     def test_after_a_cut_cable_the_watchdog_restores_the_old_site_and_flash_resumes(self, site):

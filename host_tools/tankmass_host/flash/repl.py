@@ -92,7 +92,11 @@ class Repl:
 
     def call(self, function: str, *arguments: object) -> Any:  # noqa: ANN401
         """A function of `agent`. Every call feeds the watchdog."""
-        return self._run(f"feed()\n_ = {function}(*{arguments!r})")
+        return ast.literal_eval(self._run(f"feed()\n_ = {function}(*{arguments!r})"))
+
+    def feed_watchdog(self) -> None:
+        """Safe beside the linker's thread: CPython 3.11 fails if two threads parse at once."""
+        self._run("feed()")
 
     def read(self, path: str) -> bytes | None:
         content = b""
@@ -130,14 +134,14 @@ class Repl:
         except _GARBLED:
             return False
 
-    def _run(self, source: str) -> Any:  # noqa: ANN401
+    def _run(self, source: str) -> str:
         text = source.encode()
         with self._exchanging():
             answer = self._transport.exec(f"_run({text!r}, {_digest(text)!r})")
             checksum, _, value = answer.strip().rpartition(b"\n")[2].partition(b" ")
             if checksum != _digest(value).encode():
                 raise TransportError
-        return ast.literal_eval(value.decode())
+        return str(value.decode())
 
     @contextmanager
     def _exchanging(self) -> Iterator[None]:

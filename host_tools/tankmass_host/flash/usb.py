@@ -102,7 +102,7 @@ def _prepare(repl: Repl, site: CompiledSite, board: str, native: str | None) -> 
     with ThreadPoolExecutor(1) as pool:
         preparing = pool.submit(prepare, site, board, native)
         while not wait([preparing], timeout=1).done:
-            repl.call("feed")
+            repl.feed_watchdog()
         return preparing.result()
 
 
