@@ -8,8 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench.interpreter import run_on_micropython
 from support import month
+from support.interpreter import value_of
 
 CYCLE_S = 1
 WEAR_DAYS = {"heavy": 60, "flood": 20}
@@ -41,7 +41,10 @@ def measure_loss():
 
 
 def measure_wear():
-    return {use: run_on_micropython("wear", use, days) for use, days in WEAR_DAYS.items()}
+    return {
+        use: value_of(f"measure({use!r}, {days})", "bench.device.wear")
+        for use, days in WEAR_DAYS.items()
+    }
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The server's time for a read, beside micropython-modbus and the floor."""
 
-from bench.interpreter import run_on_micropython
+from support.interpreter import value_of
 from tankmass_host.toolchain.library import library_folder
 
 LABELS = {"ours": "tankmass", "peer": "micropython-modbus", "floor": "bare viper"}
@@ -8,7 +8,7 @@ LABELS = {"ours": "tankmass", "peer": "micropython-modbus", "floor": "bare viper
 
 def measure(passes=100):
     peer_folder = library_folder("micropython-modbus")
-    results = run_on_micropython("modbus_reads", passes, libraries=[peer_folder])
+    results = value_of(f"measure({passes})", "bench.device.modbus_reads", libraries=[peer_folder])
     print(f"Answering a read on {results['interpreter']}, with {results['loops']}")
     print(f"{'registers':>9}  {'server':18}{'us':>9}{'heap bytes':>12}{'times the peer':>16}")
     figures = {

@@ -1,7 +1,6 @@
 """One device's soak: every cycle's masses are held to the truth, and the heap is watched."""
 
 import random
-import re
 import struct
 import sys
 import tempfile
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from soak import faults, heap
 from soak.shift import Operator
+from support.interpreter import heap_reports
 from support.simulator import virtual
 from support.sites import example_site
 from tankmass.modbus.register_map import INVALID
@@ -27,7 +27,6 @@ _CYCLES_BETWEEN_DOWNLOADS = 5000
 _CYCLES_BETWEEN_NEWS = 25_000
 _HEAP_SLACK_BYTES = 1024  # what is live differs by this much with the transfers that are open
 _MOST_FAILURES = 20
-_HEAP_REPORT = re.compile(r"free: (\d+)\s+No\. of 1-blocks.*?max free sz: (\d+)")
 
 
 @dataclass
@@ -120,9 +119,7 @@ class Run:
             )
 
     def _weigh_heap(self):
-        reports = _HEAP_REPORT.findall(self.simulator.console_text())
-        free = [int(free) for free, _ in reports]
-        blocks = [int(count) * 4 * pc_word_bytes() for _, count in reports]
+        free, blocks = zip(*heap_reports(self.simulator.console_text()), strict=True)
         self.outcome.heap = heap.courses(free, blocks)
         for failure in heap.falls(self.outcome.heap, _HEAP_SLACK_BYTES * pc_word_bytes() // 4):
             self.expect(False, failure)

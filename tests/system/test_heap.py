@@ -3,15 +3,11 @@
 import gc
 import inspect
 import itertools
-import os
-import re
-import subprocess
 
 import pytest
 
 from device.rig import started
-from support import needs
-from tankmass_host.toolchain.interpreter import pc_word_bytes
+from support.interpreter import heap_reports, printed_by
 
 CHURN = """
 import gc, micropython
@@ -31,13 +27,9 @@ churn()
 
 @pytest.mark.parametrize(("pace", "share"), [("pass", 2 / 3), ("heap.pack_tightly()", 3 / 4)])
 def test_a_share_of_the_free_heap_stays_in_one_piece(pace, share):
-    printed = subprocess.check_output(
-        [*needs.micropython(), "-X", "heapsize=200K", "-c", CHURN.format(pace=pace)],
-        env={**os.environ, "MICROPYPATH": str(needs.ROOT / "firmware")},
-        text=True,
-    )
+    printed = printed_by(CHURN.format(pace=pace), heap_bytes=200 << 10)
     free_bytes = int(printed.split()[0])
-    block_bytes = int(re.search(r"max free sz: (\d+)", printed)[1]) * 4 * pc_word_bytes()
+    [(_, block_bytes)] = heap_reports(printed)
     kept_and_holes_bytes = 15_000
     assert block_bytes > share * free_bytes - kept_and_holes_bytes
 

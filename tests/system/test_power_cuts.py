@@ -2,17 +2,15 @@
 
 import contextlib
 import itertools
-import json
 import os
 import random
 import signal
-import subprocess
 import threading
 
 import pytest
 
-from bench.interpreter import run_on_micropython
 from support import needs
+from support.interpreter import value_of
 from support.simulator import sim, tank_when, virtual, wait_for
 from support.sites import example_site
 from tankmass_host.device.connection import NoAnswerError
@@ -22,17 +20,7 @@ from tankmass_host.simulator import flash_image
 
 
 def _on_littlefs(expression):
-    script = f"import json; from device.power_cuts import *; print(json.dumps({expression}))"
-    folders = [".frozen", str(needs.ROOT / "firmware"), str(needs.ROOT / "tests")]
-    result = subprocess.run(
-        [*needs.micropython(), "-X", "heapsize=8M", "-c", script],
-        env=os.environ | {"MICROPYPATH": ":".join(folders)},
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert result.returncode == 0, result.stdout + result.stderr
-    return json.loads(result.stdout)
+    return value_of(expression, "device.power_cuts")
 
 
 def test_a_flipped_bit_in_any_page_is_named_or_harmless():
@@ -48,8 +36,7 @@ def test_a_cut_at_every_write_and_erase(work):
 
 def test_heavy_use_erases_no_more_than_twenty_years_allow():
     """A day shows the rate. Only the benchmark is long enough to show the worst block."""
-    needs.micropython()
-    wear = run_on_micropython("wear", "heavy", 1, False)
+    wear = value_of("measure('heavy', 1, False)", "bench.device.wear")
     worst_to_mean, free_blocks = 2.5, 275
     assert wear["entries_a_day"] == 288
     assert wear["erases_a_day"] * worst_to_mean / free_blocks * 365.25 * 20 < 100_000
