@@ -17,7 +17,7 @@ def write_outputs(
 ) -> None:
     """Write the files that a user named, once each may be. Their `sources` never may."""
     for path, content in files.items():
-        _check_place(path)
+        check_place(path)
         if not path.exists():
             continue
         if any(source.exists() and path.samefile(source) for source in sources):
@@ -30,7 +30,7 @@ def write_outputs(
 
 def write_whole(path: Path, content: bytes) -> None:
     """Replace `path` in one step. A link stays a link, and a private file stays private."""
-    _check_place(path)
+    check_place(path)
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
@@ -44,7 +44,7 @@ def write_whole(path: Path, content: bytes) -> None:
         raise RefusalError(f"can't write {path}: {explain_os_error(error)}") from error
 
 
-def _check_place(path: Path) -> None:
+def check_place(path: Path) -> None:
     if path.is_dir():
         raise RefusalError(f"can't write {path}: it is a folder; name a file in it")
     if path.exists() and not path.is_file():

@@ -16,17 +16,17 @@ SERVERS = ("demo", "panel", "sim")  # these run until they are stopped
 
 # A name, without the right file's suffix, and what its refusal says.
 BAD_INPUTS = {
-    "missing": "does not exist: check|there is no database .*: name it",
-    "empty": "is empty: save it again|there is no database .*: name it",
+    "missing": "does not exist: check|there is no database .*: give",
+    "empty": "is empty: (save it again|give the panel)",
     "folder": "is a folder: name",
     "picture": "is a picture.*: check|not a saved journal: |not a database.*: name",
     "letter": "letter",
 }
 BAD_OUTPUTS = {
     "letter": "exists already: name another file",
-    "folder": "is a folder; name a file|exists already: name another file",
-    "nowhere/new": "no folder nowhere; make it|No such file or directory",
-    "table.csv/new": "no folder table.csv; make it|Not a directory",
+    "folder": "is a folder; name a file",
+    "nowhere/new": "no folder nowhere; make it",
+    "table.csv/new": "no folder table.csv; make it",
 }
 # What is no number is wrong usage, and a quantity out of its range is refused.
 BAD_NUMBERS = {"nan": 2, "inf": 2, "-inf": 2, "1,5": 2, "1e308": 1, "-99999999": 1}
@@ -118,6 +118,7 @@ def test_a_bad_input_is_named(words, places):
         ("tanker panel.sqlite", "is a database, where"),
         ("check recorded.tmt", "is a packed table, where"),
         ("check table.csv", "key = value"),
+        (f"probe {NO_PORT} --profile site.toml", "is not a profile"),
         ("table check table.csv --fractions table.csv", "1 to 9 mm"),
     ],
 )
@@ -128,10 +129,17 @@ def test_a_file_that_is_for_another_command_is_named(line, expected):
 
 
 @pytest.mark.parametrize("option", ["--certificate", "--mqtt mqtts://127.0.0.1 --mqtt-ca"])
-@pytest.mark.parametrize("name", ["missing", "empty", "folder"])
+@pytest.mark.parametrize("name", ["missing", "empty", "folder", "picture"])
 def test_the_panel_names_a_bad_certificate_before_it_makes_a_database(option, name):
     line = f"panel --port {NO_PORT} --database new.sqlite {option} {bad_file(name, 'a.pem')}"
-    assert re.search(BAD_INPUTS[name], refusal(line.split()))
+    assert re.search("PEM" if name == "picture" else BAD_INPUTS[name], refusal(line.split()))
+
+
+def test_looking_at_a_backup_leaves_it_as_it_was():
+    assert call(["database", "backup", "copy.sqlite", "--database", "panel.sqlite"]).exit_code == 0
+    before = contents()
+    assert call(["operator", "list", "--database", "copy.sqlite"]).exit_code == 0
+    assert contents() == before
 
 
 @pytest.mark.parametrize(("words", "places"), list(marked(">")))
@@ -256,7 +264,8 @@ PORT_LINES = [each for each in marked("PORT") if each.values[0][0] not in SERVER
 
 @pytest.mark.parametrize(("words", "places"), PORT_LINES)
 def test_a_port_that_is_none_is_named(words, places):
-    assert f"{NO_PORT}: there is no such port; check" in refusal(words)
+    or_file = " or file" if words[0] in ("journal", "recompute") else ""
+    assert f"{NO_PORT}: there is no such port{or_file}; check" in refusal(words)
     message = refusal(replaced(words, places[0], "table.csv"))
     assert re.search("table.csv(: it is a file or a folder; name| is not a saved journal)", message)
 
@@ -293,6 +302,12 @@ def test_a_high_alarm_that_the_level_may_never_reach_is_warned_of():
     assert outcome.exit_code == 0
     assert "R-1: alarms.high_high_mm is 11600, above the table's top at 3000 mm" in outcome.err
     assert "alarms.high_mm" not in outcome.err
+
+
+def test_a_thermometer_that_the_product_never_reaches_is_warned_of():
+    outcome = check_site("height_mm = 200", "height_mm = 5000")
+    assert outcome.exit_code == 0
+    assert "R-1: the thermometer at 5000 mm is above the table's top at 3000 mm" in outcome.err
 
 
 def test_a_site_in_a_code_page_says_which_was_guessed():

@@ -94,6 +94,17 @@ def test_no_process_outlives_the_simulator(stop, tmp_path):
         wait_for(lambda: is_gone(firmware))
 
 
+def test_a_bare_board_is_to_be_flashed_first(tmp_path):
+    needs.micropython()
+    site = example_site(tmp_path)
+    command = [TANKMASS, "sim", site, "--bare"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        serving, hint = process.stdout.readline(), process.stdout.readline()
+        process.terminate()
+    repl = serving.partition("repl ")[2].partition(",")[0]
+    assert hint == f"Try: tankmass flash {site} --port {repl}\n"
+
+
 def test_two_simulators_cannot_share_a_flash(tmp_path):
     site = example_site(tmp_path)
     with sim(site, "--state", tmp_path / "flash"):

@@ -1,10 +1,12 @@
 """The options of the commands that read a journal, from a device or from a file."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from tankmass_host.errors import RefusalError
 from tankmass_host.reports.language import Language
 
 SourceArgument = Annotated[
@@ -18,4 +20,10 @@ def is_saved(source: str) -> bool:
     from tankmass_host.journal.archive import SUFFIX
 
     path = Path(source)
-    return path.suffix.lower() == SUFFIX or path.is_file() or path.is_dir()
+    if path.suffix.lower() == SUFFIX or path.is_file() or path.is_dir():
+        return True
+    if os.name == "posix" and "://" not in source and not path.exists():
+        raise RefusalError(
+            f"{source}: there is no such port or file; check its name, and the adapter's cable"
+        )
+    return False

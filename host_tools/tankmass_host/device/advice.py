@@ -75,13 +75,20 @@ _TANK = {
         ),
     ),
     "instrument_fault": ("An instrument reports a fault", "Датчик сообщает об отказе", _ENGINEER),
-    "reading_stale": ("A reading is out of date", "Показание датчика устарело", _ENGINEER),
+    "reading_stale": (
+        "A reading is out of date",
+        "Показание датчика устарело",
+        Remark(
+            "That is usual just after a start. If it lasts, call the instrument engineer.",
+            "Сразу после запуска это нормально. Если не проходит, вызовите инженера КИПиА.",
+        ),
+    ),
     "reading_implausible": (
         "A reading is implausible",
         "Показание недостоверно",
         Remark(
-            "Compare it with a tape or a sample, and check the ballast that was entered.",
-            "Сверьте его с ручным замером или пробой и проверьте введённый балласт.",
+            "Compare it with a tape or a sample, and check any ballast that was entered.",
+            "Сверьте его с ручным замером или пробой и проверьте балласт, если он введён.",
         ),
     ),
     "no_thermometer_in_product": (

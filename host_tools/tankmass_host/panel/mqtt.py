@@ -2,6 +2,7 @@
 
 import json
 import logging
+import ssl
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,8 +32,7 @@ class Broker:
     host: str
     port: int
     site: str
-    tls: bool = False
-    authority: Path | None = None  # the certificate to trust, instead of the system's
+    tls: ssl.SSLContext | None = None
     user: str | None = None
     password: str | None = field(default=None, repr=False)
 
@@ -53,7 +53,8 @@ class Broker:
             raise RefusalError("--mqtt-ca is for a broker at mqtts://")
         user = parts.username and unquote(parts.username)
         password = password or (parts.password and unquote(parts.password))
-        return cls(parts.hostname, port, site, parts.scheme == "mqtts", authority, user, password)
+        tls = _trusting(authority) if parts.scheme == "mqtts" else None
+        return cls(parts.hostname, port, site, tls, user, password)
 
     def __str__(self) -> str:
         return f"{self.host}:{self.port}"
@@ -65,6 +66,16 @@ class Broker:
         """A site's name is one level of a topic, whatever it holds."""
         plain = (each if each.isalnum() else quote(each, safe="") for each in self.site)
         return "tankmass/" + "".join(plain)
+
+
+def _trusting(authority: Path | None) -> ssl.SSLContext:
+    """That certificate, or else the system's."""
+    try:
+        return ssl.create_default_context(cafile=authority)
+    except OSError as error:
+        raise RefusalError(
+            f"--mqtt-ca {authority} is no PEM certificate: name the authority's"
+        ) from error
 
 
 class Publisher:
@@ -87,12 +98,7 @@ class Publisher:
         if broker.user:
             client.username_pw_set(broker.user, broker.password)
         if broker.tls:
-            try:
-                client.tls_set(str(broker.authority) if broker.authority else None)
-            except OSError as error:
-                raise RefusalError(
-                    f"--mqtt-ca {broker.authority} is no PEM certificate: name the authority's"
-                ) from error
+            client.tls_set_context(broker.tls)
 
     def start(self) -> None:
         self._client.connect_async(self._broker.host, self._broker.port, _KEEPALIVE_S)

@@ -52,13 +52,21 @@ def listen(address: str | None) -> socket.socket:
         raise RefusalError(f"can't listen on {address}: {reason}; choose another") from error
 
 
+def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(certificate, key)
+    except OSError as error:
+        raise RefusalError(
+            f"{certificate} and its key are not a usable PEM pair ({error}): "
+            "check both names, and give --key if the key has a file of its own"
+        ) from error
+    return context
+
+
 @contextmanager
 def serving(
-    panel: Panel,
-    listener: socket.socket,
-    options: Options,
-    certificate: Path | None = None,
-    key: Path | None = None,
+    panel: Panel, listener: socket.socket, options: Options, tls: ssl.SSLContext | None = None
 ) -> Iterator[Addresses]:
     host, port = listener.getsockname()[:2]
     bound = ipaddress.ip_address(host)
@@ -70,16 +78,9 @@ def serving(
         lifespan="off",
         server_header=False,
         timeout_graceful_shutdown=_FAREWELL_S,
-        ssl_certfile=certificate,
-        ssl_keyfile=key,
+        ssl_context_factory=(lambda *_: tls) if tls else None,
     )
-    try:
-        config.load()
-    except (OSError, ssl.SSLError) as error:
-        raise RefusalError(
-            f"{certificate} and its key are not a usable PEM pair ({error}): "
-            "check both names, and give --key if the key has a file of its own"
-        ) from error
+    config.load()
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="web")
     thread.start()
@@ -91,7 +92,7 @@ def serving(
         name = (
             socket.gethostname() if bound.is_unspecified else f"[{host}]" if ":" in host else host
         )
-        url = f"{'https' if certificate else 'http'}://{name}:{port}"
+        url = f"{'https' if tls else 'http'}://{name}:{port}"
         needs_setup = not panel.operators.names()
         yield Addresses(url, f"{url}/setup?key={options.setup_key}" if needs_setup else None)
     finally:

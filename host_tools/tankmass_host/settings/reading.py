@@ -32,6 +32,12 @@ def parse_toml(text: str, model: type[Model], title: str) -> Model:
         raise RefusalError(
             f"{title} is not valid TOML: {error}{_hint(str(error), text)}"
         ) from error
+    keys = _keys_at(model, ())
+    if len(document) > 1 and document.keys().isdisjoint(keys):  # one may just be misspelt
+        raise RefusalError(
+            f"{title} is not a {model.__name__.lower()}: it has none of the keys "
+            f"{', '.join(keys)}; check that it is the right file"
+        )
     return validated(document, model, title)
 
 

@@ -74,7 +74,7 @@ class Plant:
         tank.set_level(tank.height_mm(half_mm if hold.level_mm is None else hold.level_mm))
 
     def move(self, index: int, level_mm: float, duration_s: float) -> None:
-        """Pump to this level, and stay there."""
+        """Pump the mass that this level holds at the present temperature, and then rest."""
         self.holds.pop(index, None)
         self.programmes[index].move_to(Hold(level_mm).level_mm or 0, duration_s)
 

@@ -40,7 +40,7 @@ class CompiledSite:
         of_tanks = [
             f"tank {tank.name}: {text}"
             for tank, each in zip(self.site.tank, self.tables, strict=True)
-            for text in (*each.warnings, *tank.alarms.warnings(each.table.highest_um / 1000))
+            for text in (*each.warnings, *tank.warnings(each.table.highest_um / 1000))
         ]
         return of_tanks + self.notes
 

@@ -30,6 +30,15 @@ class Tank(TableSource, Sources):
             raise ValueError("alarms.water_mm needs a water level, as in water = { from = ... }")
         return self
 
+    def warnings(self, table_top_mm: float) -> list[str]:
+        dry = [
+            f"the thermometer at {each.height_mm:g} mm is above the table's top at "
+            f"{table_top_mm:g} mm, so it will never count: check its height_mm"
+            for each in self.thermometers
+            if each.height_mm is not None and each.height_mm > table_top_mm
+        ]
+        return self.alarms.warnings(table_top_mm) + dry
+
 
 class Site(Section):
     device: DeviceSection

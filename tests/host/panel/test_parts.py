@@ -65,7 +65,7 @@ def test_ports_and_addresses():
 
 def test_a_brokers_address():
     broker = Broker.parse("mqtts://north%40site@broker.test", "north", "secret")
-    assert (broker.port, broker.tls, broker.user) == (8883, True, "north@site")
+    assert (broker.port, broker.tls.check_hostname, broker.user) == (8883, True, "north@site")
     assert "secret" not in f"{broker} {broker!r} {broker.destination()}"
     for bad in ("broker.test", "http://broker.test:80", "mqtt://", "mqtt://a:b", "mqtt://a/topic"):
         with pytest.raises(RefusalError, match="mqtt://"):

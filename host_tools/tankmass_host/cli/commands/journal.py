@@ -65,7 +65,7 @@ def journal(
 
     if is_saved(source):
         if save:
-            raise typer.BadParameter("--save takes a device's journal, and this one is saved")
+            raise typer.BadParameter(f"--save needs a device's port, and {source} is a file")
         verified = archive.verify_archive(Path(source))
     else:
         fetched = _download(source, bus)

@@ -94,12 +94,13 @@ def panel(
     line = LineSettings(baud, parity, stop_bits, echo, timeout_ms / 1000, PANEL_LINE.retries)
     site, password = mqtt_site or socket.gethostname(), os.environ.get(_PASSWORD_VARIABLE)
     broker = Broker.parse(mqtt, site, password, mqtt_ca) if mqtt else None
+    tls = server.tls_context(certificate, key) if certificate else None
     names = tuple(name.lower() for name in host_name or ())
     options = Options(private, tuple(shift_hour or Options.shift_hours), names)
 
     with server.listen(listen) as listener, opened(database) as stored:
         core = Panel(stored, places, line)
-        with core.running(broker), server.serving(core, listener, options, certificate, key) as at:
+        with core.running(broker), server.serving(core, listener, options, tls) as at:
             if as_json:
                 print_json(asdict(at) | {"database": str(stored.path)})
             else:

@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -54,7 +55,10 @@ def sim(
             print_json({"modbus": modbus, "repl": repl, "pid": simulator.pid})
         else:
             print(f"Serving: modbus {modbus}, repl {repl}, pid {simulator.pid}")
-            print(f"Try: tankmass read {modbus}\nControls: {controls.USAGE}", flush=True)
+            first_step = (
+                f"flash {shlex.quote(str(site))} --port {repl}" if bare else f"read {modbus}"
+            )
+            print(f"Try: tankmass {first_step}\nControls: {controls.USAGE}", flush=True)
         typed = controls.TypedLines()
         while not stop.is_set():
             simulator.run_for(0.1)

@@ -11,6 +11,7 @@ from typing import Self
 import platformdirs
 
 from tankmass_host.errors import RefusalError
+from tankmass_host.output_files import check_place
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"TMPN")
@@ -31,14 +32,15 @@ class Database:
         if path.is_dir():
             raise RefusalError(f"{path} is a folder: name the database's file")
         if not create and not (path.exists() and path.stat().st_size):
-            raise RefusalError(f"there is no database at {path}: name it with --database")
+            cause = f"{path} is empty" if path.exists() else f"there is no database at {path}"
+            raise RefusalError(f"{cause}: give the panel's own file as --database")
         if path.is_file() and path.stat().st_size == 1:  # SQLite takes it for empty
             raise RefusalError(f"{path} is not a database: name another file")
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(mode=0o600)  # it holds the passwords' hashes
         try:
-            self._prepare()
+            self._prepare(create)
         except sqlite3.DatabaseError as error:
             self.close()
             raise RefusalError(
@@ -75,6 +77,7 @@ class Database:
 
     def back_up(self, target: Path) -> None:
         """A checked copy of one moment, which may be taken while the panel runs."""
+        check_place(target)
         if target.exists():
             raise RefusalError(f"{target} exists already: name another file")
         partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
@@ -109,7 +112,7 @@ class Database:
         finally:
             self._idle.append(connection)
 
-    def _prepare(self) -> None:
+    def _prepare(self, to_work_in: bool) -> None:
         with self._borrowed() as connection:
             owner, version, tables = connection.execute(
                 "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
@@ -122,7 +125,8 @@ class Database:
                     f"{self.path} is a panel's database of version {version}, and this tankmass "
                     f"reads up to version {VERSION}: install a newer tankmass"
                 )
-            connection.execute("PRAGMA journal_mode = WAL")
+            if to_work_in:  # it rewrites the header, and a backup that is looked at mustn't change
+                connection.execute("PRAGMA journal_mode = WAL")
             if not tables:
                 schema = Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
                 connection.executescript(
