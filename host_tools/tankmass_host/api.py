@@ -61,13 +61,15 @@ class _Correction(Section):
 
 
 def mass(
-    table: Table,
+    table: Table | str | os.PathLike[str],
     *,
     level_mm: float,
     temp_c: float,
     water_mm: float = 0,
     pressure_pa: float | None = None,
     vapour_pressure_pa: float = 0,
+    settled_h: float | None = None,
+    thermometers: int | None = None,
     **keys: object,
 ) -> dict[str, Any]:
     """A tank's mass. `keys` are a site's for its method, such as `product` and `density`."""
@@ -83,11 +85,14 @@ def mass(
         water_mm=water_mm,
         pressure_pa=pressure_pa,
         vapour_pressure_pa=vapour_pressure_pa,
+        settled_h=settled_h,
+        thermometers=thermometers,
     )
     if pressure_pa is not None:
         keys.setdefault("hold_below_mm", 0)  # there is no earlier density to hold
     measuring = validated(keys, MeasuringSection, "mass")
-    return TypedTank(measuring, table._loaded.table, observation).result().values
+    loaded = (table if isinstance(table, Table) else Table(table))._loaded
+    return TypedTank(measuring, loaded.table, observation).result().values
 
 
 def density(

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from types import MappingProxyType, ModuleType
 
+from tankmass.inventory import conditions, status
+
 
 @cache
 def bit_names(module: ModuleType) -> Mapping[int, str]:
@@ -21,3 +23,9 @@ def set_bits(module: ModuleType, word: int) -> list[str]:
     """The names of the bits set in `word`. One from newer firmware is shown by its number."""
     names = bit_names(module)
     return [names.get(1 << bit, f"bit_{bit}") for bit in range(32) if word >> bit & 1]
+
+
+def flag_values(status_word: int, conditions_word: int) -> dict[str, list[str]]:
+    """A tank's `flags` are all that is amiss, the unmet `conditions` included."""
+    unmet = set_bits(conditions, conditions_word)
+    return {"flags": set_bits(status, status_word) + unmet, "conditions": unmet}

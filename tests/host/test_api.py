@@ -40,6 +40,16 @@ def test_a_static_mass_is_the_commands(table, table_file):
     )
 
 
+def test_a_mass_from_a_path_with_a_procedures_conditions(table, tmp_path):
+    (tmp_path / "tank.tmt").write_bytes(table.packed)
+    keys = {"product": "crude", "density": {"kg_m3": 800, "at_c": 20}, "procedure": "vektor"}
+    result = api.mass(
+        tmp_path / "tank.tmt", level_mm=9000, temp_c=20, settled_h=1, thermometers=1, **keys
+    )
+    assert result["gross_kg"] == 2_880_000
+    assert result["conditions"] == ["not_settled", "few_thermometers"]
+
+
 def test_a_hydrostatic_mass_is_pressure_times_area_over_gravity(table):
     keys = {"product": "refined", "gravity_m_s2": 9.81, "sensor_mm": 0}
     result = api.mass(table, level_mm=9000, temp_c=20, pressure_pa=73_575, **keys)

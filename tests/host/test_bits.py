@@ -1,6 +1,6 @@
 from types import ModuleType
 
-from tankmass_host.bits import bit_names, set_bits
+from tankmass_host.bits import bit_names, flag_values, set_bits
 
 
 def test_bits_are_named_once_for_a_module_and_unknown_ones_by_number():
@@ -8,3 +8,10 @@ def test_bits_are_named_once_for_a_module_and_unknown_ones_by_number():
     vars(module).update(LOW=1, HIGH=4, BOTH=5, _PRIVATE=2)
     assert set_bits(module, 0b111) == ["low", "bit_1", "high"]
     assert bit_names(module) is bit_names(module)
+
+
+def test_a_tanks_flags_include_its_unmet_conditions():
+    assert flag_values(1 << 25, 1 << 6) == {
+        "flags": ["conditions_unmet", "not_settled"],
+        "conditions": ["not_settled"],
+    }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from tankmass.inventory import conditions, status
+from tankmass.inventory import record, status
 from tankmass.inventory.entries import Entries
 from tankmass.inventory.method import Method
 from tankmass.inventory.method_linear import LinearMethod
@@ -11,7 +11,7 @@ from tankmass.inventory.method_sheet import Sheet
 from tankmass.inventory.method_steps import measurement_steps
 from tankmass.inventory.observation import Observation
 from tankmass.metrology.steps import Step
-from tankmass_host.bits import set_bits
+from tankmass_host.bits import flag_values
 from tankmass_host.calculations.corrections import (
     OUTSIDE_TABLE_56,
     glass_steps,
@@ -90,8 +90,7 @@ class TypedTank:
             raise RefusalError(self._why_no_mass(self.sheet))
 
     def flags(self) -> list[str]:
-        snapshot = self.snapshot
-        return set_bits(status, snapshot.status) + set_bits(conditions, snapshot.conditions)
+        return flag_values(self.snapshot.status, self.snapshot.conditions)["flags"]
 
     def remarks(self) -> list[Remark]:
         flagged = [Remark(*FLAGS[name]) for name in self.flags() if name in FLAGS]
@@ -141,7 +140,7 @@ class TypedTank:
             "gross_kg": snapshot.gross_kg,
             "net_kg": snapshot.net_kg,
             "error_pct": snapshot.error_pct,
-            "flags": self.flags(),
+            **flag_values(snapshot.status, snapshot.conditions),
             "table_l": snapshot.table_l,
             "observed_density_kg_m3": observed_density,
             "standard_density_kg_m3": standard_density,
@@ -201,12 +200,9 @@ def _kg_m3(density_mg_m3: int | None) -> float | None:
 def transfer_result(opening: TypedTank, closing: TypedTank) -> Result:
     steps: list[Step] = []
     transfer = closing.method.transfer(opening.snapshot, closing.snapshot, steps)
+    direction = "delivery" if (transfer.gross_kg or 0) < 0 else "receipt"
     values: dict[str, object] = {
-        "gross_kg": transfer.gross_kg,
-        "net_kg": transfer.net_kg,
-        "error_pct": transfer.error_pct,
-        "net_error_pct": transfer.net_error_pct,
-        "allowed_error_pct": transfer.allowed_error_pct,
+        **record.outcome(closing.method, direction, opening.snapshot, closing.snapshot),
         "within_limit": transfer.within_limit,
         "opening": opening.result().values,
         "closing": closing.result().values,

@@ -75,7 +75,9 @@ def observation(
     seen.level_um = length_um(level_mm, named("level_mm"), -100_000)
     seen.water_um = length_um(water_mm, named("water_mm"))
     seen.temp_micro_c = temp_micro_c(temp_c, named("temp_c"))
-    seen.thermometer_count = thermometers or _ENOUGH_THERMOMETERS
+    seen.thermometer_count = _ENOUGH_THERMOMETERS
+    if thermometers is not None:
+        seen.thermometer_count = int(checked(thermometers, named("thermometers"), 1, 1000))
     if pressure_pa is not None:
         seen.pressure_millipa = pressure_millipa(pressure_pa, named("pressure_pa"))
         above = pressure_millipa(vapour_pressure_pa, named("vapour_pressure_pa"))

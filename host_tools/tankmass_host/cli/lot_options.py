@@ -16,9 +16,7 @@ from tankmass_host.cli.calculation_options import (
 )
 
 MeterErrorOption = Annotated[float, typer.Option(help="The meter's certified limit of error.")]
-SaltsDensityOption = Annotated[
-    float | None, typer.Option(help="With --salts-mg-l: the standard density, kg/m³.")
-]
+SaltsDensityOption = Annotated[float | None, typer.Option(help="With --salts-mg-l.")]
 
 
 @dataclass(frozen=True)
@@ -53,8 +51,8 @@ class LotOptions:
             shares = Ballast(**asdict(ballast)).entries()
         standard_mg_m3 = 1  # only the salts need it
         if standard_kg_m3 is not None:
-            standard_mg_m3 = typed.spot_density_mg_m3(standard_kg_m3, "--density")
+            standard_mg_m3 = typed.spot_density_mg_m3(standard_kg_m3, "--standard-density-kg-m3")
         elif shares["salts_ug_l"]:
-            raise typer.BadParameter("--salts-mg-l needs --density")
+            raise typer.BadParameter("--salts-mg-l needs --standard-density-kg-m3")
         error_ppm = self.errors().ballast_ppm
         lot.deduct_ballast(**shares, standard_mg_m3=standard_mg_m3, error_ppm=error_ppm)

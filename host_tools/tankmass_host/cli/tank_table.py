@@ -9,6 +9,7 @@ from rich.text import Text
 
 from tankmass_host.cli.output import quantity
 from tankmass_host.device.advice import Advice, alarm_advice, flag_advice, worth_telling
+from tankmass_host.reports.language import Language
 
 Tank = dict[str, Any]
 
@@ -17,7 +18,6 @@ _COLUMNS = (
     ("Temp.\n°C", "temp_c", 2),
     ("Volume\nL", "observed_l", 0),
     ("Gross\nkg", "gross_kg", 0),
-    ("Limit\n±%", "error_pct", 2),
 )
 
 
@@ -25,11 +25,12 @@ def tank_table(tanks: Sequence[Tank], true_masses_kg: Sequence[float] = ()) -> T
     table = Table(box=SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     table.add_column("Tank", overflow="fold")
     extra = ("True\nkg", "Off by\n%") if true_masses_kg else ("Net\nkg",)
-    for title in (*(title for title, _, _ in _COLUMNS), *extra):
+    for title in (*(title for title, _, _ in _COLUMNS), "Limit\n±%", *extra):
         # In a narrow terminal a number is folded, never cut short.
         table.add_column(title, justify="right", overflow="fold")
     for index, tank in enumerate(tanks):
         cells = [quantity(tank[key], "", decimals) for _, key, decimals in _COLUMNS]
+        cells.append(Language.ENGLISH.error_limit(tank["error_pct"]))
         if true_masses_kg:
             true_kg, gross_kg = true_masses_kg[index], tank["gross_kg"]
             off_pct = 100 * (gross_kg / true_kg - 1) if gross_kg and true_kg else None
@@ -48,10 +49,11 @@ def remarks(tanks: Sequence[Tank]) -> Text:
 def _said_of(tank: Tank) -> Iterator[str]:
     for name in tank["alarms"] or ():
         yield f"ALARM. {sentences(alarm_advice(name))}"
-    for name in worth_telling([*tank["flags"], *tank["conditions"]]):
+    for name in worth_telling(tank["flags"]):
         yield sentences(flag_advice(name))
     if tank["transfer_direction"]:
-        yield f"{tank['transfer_direction'].capitalize()} {tank['transfer_number']} is open."
+        title = f"{tank['transfer_direction'].capitalize()} {tank['transfer_number']}"
+        yield f"{title}{'' if tank['transfer_announced'] else ' (unannounced)'} is open."
 
 
 def sentences(advice: Advice) -> str:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from tankmass import health
-from tankmass.inventory import alarms, conditions, status
+from tankmass.inventory import alarms
 from tankmass.modbus import byte_order
 from tankmass.modbus import register_map as layout
-from tankmass_host.bits import set_bits
+from tankmass_host.bits import flag_values, set_bits
 from tankmass_host.calculations import typed
 
 Values = dict[str, Any]
@@ -20,8 +20,7 @@ def tank_values(order: str, data: bytes) -> Values:
     values: Values = {"number": counts[layout.TANK_NUMBER_AT // 2]}
     for (name, *_, counts_per_unit), count in zip(layout.TANK_VALUES, counts, strict=False):
         values[name] = _scaled(count, counts_per_unit)
-    values["flags"] = set_bits(status, values["status"])
-    values["conditions"] = set_bits(conditions, values["conditions"] or 0)
+    values |= flag_values(values["status"], values["conditions"] or 0)
     for name in ("alarms", "unacknowledged"):
         values[name] = None if values[name] is None else set_bits(alarms, values[name])
     state = values.pop("transfer_state") or layout.NO_TRANSFER

@@ -13,6 +13,8 @@ _ROWS = {
     "water_um": ("Water level", "Уровень воды"),
     "temp_micro_c": ("Temperature", "Температура"),
     "pressure_millipa": ("Pressure", "Давление"),
+    "density_mg_m3": ("Laboratory's density", "Плотность по лаборатории"),
+    "density_at_micro_c": ("Measured at", "Измерена при"),
     "observed_mg_m3": ("Observed density", "Плотность в резервуаре"),
     "standard_mg_m3": ("Standard density", "Стандартная плотность"),
     "observed_l": ("Observed volume", "Объём"),

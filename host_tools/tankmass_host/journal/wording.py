@@ -146,7 +146,7 @@ def _transfer(fields: Fields, language: Language) -> str:
         if fields[key] is not None
     ]
     if fields.get("error_pct") is not None:
-        parts[0] += f" ±{language.number(fields['error_pct'], 2)} %"
+        parts[0] += f" ±{language.error_limit(fields['error_pct'])} %"
     parts.append(verdict_text(fields, language))
     return f"{transfer_title(fields, language)}: {'; '.join(parts)}"
 

@@ -122,7 +122,7 @@ class TankView:
         # An overfill doesn't end because a cable is pulled, so these are the last known.
         self.alarms: list[str] = last.get("alarms") or []
         self.unacknowledged: list[str] = last.get("unacknowledged") or []
-        self.flags = worth_telling(self.values.get("flags", []) + self.values.get("conditions", []))
+        self.flags = worth_telling(self.values.get("flags", []))
         self.quality: Quality = "doubtful" if self.flags else "good"
         if self.values.get("gross_kg") is None:
             self.quality = "stale" if self.stale else "invalid"

@@ -22,6 +22,10 @@ class Language(StrEnum):
         grouped = digits.replace(",", _NO_BREAK_SPACE if abs(value) >= 10_000 else "")
         return grouped.replace("-", "−").replace(".", self.choose(".", ","))
 
+    def error_limit(self, pct: float | None) -> str:
+        """To two decimals by way of a register's three, so that a ticket and a page agree."""
+        return self.number(pct and (round(1000 * pct) + 5) // 10 / 100, 2)
+
     def date(self, day: datetime.date) -> str:
         return self.choose(day.isoformat(), f"{day:%d.%m.%Y}")
 

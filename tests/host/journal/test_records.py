@@ -146,3 +146,11 @@ def test_only_an_intact_record_gives_a_spreadsheet_its_masses():
     assert (whole["gross_kg"], whole["opening_level_mm"]) == (10_854_643, 5001.5)
     assert (damaged["gross_kg"], damaged["intact"]) == (None, "no")
     assert damaged["description"].startswith("NOT VERIFIED")
+
+
+def test_a_spreadsheet_tells_the_laboratorys_density_from_the_tanks():
+    row = dict(zip(export.HEADER, next(export.rows([RECORDS[1]])), strict=True))
+    end = RECORDS[1].fields["closing"]
+    assert row["closing_density_kg_m3"] == end["entries"]["density_mg_m3"] / 1e6
+    assert row["closing_observed_density_kg_m3"] == end["observed_mg_m3"] / 1e6
+    assert row["closing_density_kg_m3"] != row["closing_observed_density_kg_m3"]

@@ -21,9 +21,10 @@ class TestTransfer:
     LINE = "calc transfer large.csv --product crude --temp-c 20 --closing-temp-c 20 --level-mm 1e4"
     STATIC = f"{LINE} --density 800 --at-c 20"
 
-    def test_a_delivery_is_negative(self, tankmass):
+    def test_a_delivery_is_told_as_in_a_devices_record(self, tankmass):
         result = commands.run_json(*self.STATIC.split(), "--closing-level-mm", "2000")
-        assert (result["gross_kg"], result["within_limit"]) == (-6_400_000, True)
+        assert (result["direction"], result["gross_kg"]) == ("delivery", 6_400_000)
+        assert (result["verdict"], result["within_limit"]) == ("within_limit", True)
         assert result["closing"]["gross_kg"] == 1_600_000
         assert tankmass.steps(f"{self.STATIC} --closing-level-mm 2000")["error"][1] == "8.595 (30)"
 
@@ -31,7 +32,7 @@ class TestTransfer:
         closing = "--closing-density 810 --closing-at-c 20 --closing-water-pct 1"
         result = tankmass.json(f"{self.STATIC} --water-pct 0.5 --closing-level-mm 15000 {closing}")
         assert (result["gross_kg"], result["net_kg"]) == (4_150_000, 12_028_500 - 7_960_000)
-        assert not result["within_limit"]
+        assert (result["direction"], result["within_limit"]) == ("receipt", False)
 
     def test_formula_31(self, tankmass):
         pressures = "--gravity 9.8 --pressure-pa 78400 --closing-pressure-pa 15680"
@@ -115,7 +116,7 @@ class TestDirectMethods:
     SCALE = "calc weighing --loaded-kg 82000 --empty-kg 22000 --scale-error-kg"
 
     def test_a_mass_meter(self, tankmass):
-        ballast = "--water-pct 0.5 --solids-pct 0.05 --salts-mg-l 425 --density 850"
+        ballast = "--water-pct 0.5 --solids-pct 0.05 --salts-mg-l 425 --standard-density-kg-m3 850"
         errors = "--error water_pct=0.1 --error solids_pct=0 --error salts_pct=0"
         steps = tankmass.steps(f"{self.METER} 0.25 {ballast} {errors}")
         assert steps["net_mass"][0] == pytest.approx(99_400)
@@ -127,7 +128,7 @@ class TestDirectMethods:
         assert not tankmass.json(f"{self.METER} 0.25 {ballast} --error water_pct=0.3")[
             "within_limit"
         ]
-        assert "--density" in tankmass.misuse(f"{self.METER} 0.25 --salts-mg-l 100")
+        assert "--standard-density" in tankmass.misuse(f"{self.METER} 0.25 --salts-mg-l 100")
 
     def test_weighing(self, tankmass):
         line = f"{self.SCALE} 240 --empty-error-kg 100"  # 260 kg in 60 t

@@ -133,7 +133,9 @@ FUEL_OIL = f"{STATIC} --procedure gost-8.786 --product fuel-oil --density 950 --
 )
 def test_each_condition_is_a_flag_just_past_its_limit(tankmass, line, met, unmet, flag):
     assert flag not in tankmass.json(f"{line} {met}")["flags"]
-    assert {flag, "conditions_unmet"} <= set(tankmass.json(f"{line} {unmet}")["flags"])
+    result = tankmass.json(f"{line} {unmet}")
+    assert {flag, "conditions_unmet"} <= set(result["flags"])
+    assert flag in result["conditions"]
     assert "Отметка" in tankmass.text(f"{line} {unmet} --language ru")
 
 

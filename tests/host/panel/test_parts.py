@@ -18,6 +18,7 @@ from tankmass_host.panel.balance import periods
 from tankmass_host.panel.mqtt import Broker
 from tankmass_host.panel.polling.places import parse_places
 from tankmass_host.panel.shapes import shape_of
+from tankmass_host.reports.language import Language
 from tankmass_host.tables.load import open_packed
 from tankmass_host.tables.pack import pack_rows
 
@@ -94,3 +95,11 @@ def test_shifts_follow_the_local_clock_through_summer_time(monkeypatch):
         found = periods(datetime.date(2026, 3, 28), [20, 8])
     time.tzset()
     assert [(each.end - each.start) / 3600 for each in found] == [24, 12, 11]
+
+
+@pytest.mark.parametrize(
+    ("recorded_pct", "register_pct", "shown"),
+    [(0.23537, 0.235, "0.24"), (0.2346, 0.235, "0.24"), (0.2344, 0.234, "0.23"), (None, None, "—")],
+)
+def test_a_record_and_a_register_show_one_error_limit(recorded_pct, register_pct, shown):
+    assert set(map(Language.ENGLISH.error_limit, (recorded_pct, register_pct))) == {shown}

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 
 import openpyxl
 import pytest
@@ -87,6 +88,14 @@ def test_a_change_whose_reply_is_lost_is_never_called_done(rig, board):
     assert "NOT CONFIRMED: Density entered" in rig.page("/actions")
 
 
+def test_a_ticket_says_how_long_the_product_had_settled(rig, board):
+    rig.post("/tanks/1/open-transfer", direction="receipt")
+    board.plant.move(0, 9100, 60)
+    rig.sleep(60 + 180)
+    ticket = text_of(rig.post("/tanks/1/transfers/1/close"))
+    assert re.search("Settling time — [23] min", ticket)  # the flow is seen to stop a little late
+
+
 def test_tickets_give_the_devices_record_and_say_what_is_wrong_with_it(rig, board):
     good = deliver(rig, board, 4000)
     (ticket,) = rig.api("tickets")["tickets"]
@@ -95,6 +104,7 @@ def test_tickets_give_the_devices_record_and_say_what_is_wrong_with_it(rig, boar
     assert f"Gross {ticket['gross_kg']:,} ±".replace(",", " ") in text_of(good)
     for words in ("within the allowed", f"Opened by {OPERATOR}", "Computed again, it agrees"):
         assert words in text_of(good)
+    assert "density, kg/m³ 845.30 at 20.0 °C 845.30 at 20.0 °C" in text_of(good)
     assert "is no longer open" in text_of(rig.post("/tanks/1/transfers/1/close"))
 
     assert "ABOVE the allowed error" in text_of(deliver(rig, board, 3990))

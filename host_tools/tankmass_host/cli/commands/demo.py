@@ -93,7 +93,7 @@ def _through_panel(port: str, listen: str | None, stop: threading.Event) -> Iter
     from tankmass_host.panel.web.visit import Options
 
     def read_tanks() -> list[dict[str, Any]]:
-        stale = {"flags": ["reading_stale"], "conditions": []}
+        stale = {"flags": ["reading_stale"]}
         return [tank_document(view) | (stale if view.stale else {}) for view in panel.farm.views()]
 
     with (

@@ -4,8 +4,7 @@ import sqlite3
 from dataclasses import dataclass
 from typing import Any
 
-from tankmass.inventory import conditions, status
-from tankmass_host.bits import set_bits
+from tankmass_host.bits import flag_values
 from tankmass_host.device.advice import worth_telling
 from tankmass_host.journal.chain import Entry
 from tankmass_host.journal.wording import tank_name
@@ -43,10 +42,8 @@ class Ticket:
 
     def end_flags(self, end: str) -> list[str]:
         fields = self.record.get(end, {})
-        return worth_telling(
-            set_bits(status, fields.get("status", 0))
-            + set_bits(conditions, fields.get("conditions", 0))
-        )
+        named = flag_values(fields.get("status", 0), fields.get("conditions", 0))
+        return worth_telling(named["flags"])
 
 
 @dataclass(frozen=True)

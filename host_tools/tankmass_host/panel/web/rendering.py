@@ -45,6 +45,7 @@ def environment(language: Language) -> jinja2.Environment:
     result.filters.update({name: partial(each, language=language) for name, each in worded.items()})
     result.filters.update(
         number=language.number,
+        error_limit=language.error_limit,
         date=language.date,
         say=lambda words: language.choose(*words),
         clock=lambda time_s: time.strftime("%H:%M", time.localtime(time_s)),

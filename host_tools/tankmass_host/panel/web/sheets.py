@@ -38,13 +38,13 @@ _TICKET_RESULTS = ("direction", "gross_kg", "net_kg", "error_pct", "allowed_erro
 
 
 def farm(visit: Visit, suffix: Suffix) -> Response:
-    keys = ("name", "product", "quality", *documents.MEASURED)
+    keys = ("product", "quality", *documents.MEASURED)
     rows = []
     for view in visit.views:
         tank = documents.tank_document(view)
         remarks = (" ".join(view.flags), " ".join(view.alarms))
-        rows.append([_local(view.live_time), *(tank[key] for key in keys), *remarks])
-    return _sheet("farm", suffix, ("time", *keys, "flags", "alarms"), rows)
+        rows.append([_local(view.live_time), tank["name"], *(tank[key] for key in keys), *remarks])
+    return _sheet("farm", suffix, ("time", "tank", *keys, "flags", "alarms"), rows)
 
 
 def tickets(visit: Visit, found: Sequence[Ticket], suffix: Suffix) -> Response:

@@ -21,7 +21,7 @@ def mass_meter(
     mass_kg: Annotated[float, typer.Option(help="The metered mass.")],
     meter_error_pct: MeterErrorOption,
     ballast: BallastOptions,
-    density: SaltsDensityOption = None,
+    standard_density_kg_m3: SaltsDensityOption = None,
     options: LotOptions,
     display: Display,
 ) -> None:
@@ -30,5 +30,5 @@ def mass_meter(
     lot = by_mass_meter(
         typed.mass_mg(mass_kg, "--mass-kg"), error_pct, options.allowed(DYNAMIC_PCT)
     )
-    options.deduct(lot, ballast, density)
+    options.deduct(lot, ballast, standard_density_kg_m3)
     display.show(lot_result(lot))

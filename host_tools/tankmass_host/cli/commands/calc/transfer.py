@@ -56,9 +56,10 @@ def transfer(
     ballast: BallastOptions,
     display: Display,
 ) -> None:
-    """A receipt (positive) or a delivery, by GOST R 8.595 (19), (30) and (31).
+    """A receipt or a delivery, by GOST R 8.595 (19), (30) and (31).
 
-    The options of `mass` give the tank at the opening.
+    The options of `mass` give the tank at the opening. The JSON is as in a device's record: a
+    direction, and the masses that moved that way.
     """
     from tankmass_host.calculations.tank import transfer_result
 

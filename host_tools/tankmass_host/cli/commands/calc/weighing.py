@@ -25,7 +25,7 @@ def weighing(
     empty_error_kg: Annotated[float | None, typer.Option(help="If it differs when empty.")] = None,
     in_motion: Annotated[bool, typer.Option("--in-motion", help="Coupled and moving.")] = False,
     ballast: BallastOptions,
-    density: SaltsDensityOption = None,
+    standard_density_kg_m3: SaltsDensityOption = None,
     options: LotOptions,
     display: Display,
 ) -> None:
@@ -39,5 +39,5 @@ def weighing(
         empty_error_mg = typed.mass_mg(empty_error_kg, "--empty-error-kg")
     allowed_pct = options.allowed(IN_MOTION_PCT if in_motion else UNCOUPLED_PCT)
     lot = by_weighing(loaded_mg, empty_mg, (loaded_error_mg, empty_error_mg), allowed_pct)
-    options.deduct(lot, ballast, density)
+    options.deduct(lot, ballast, standard_density_kg_m3)
     display.show(lot_result(lot))
