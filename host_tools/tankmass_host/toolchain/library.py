@@ -39,7 +39,9 @@ def library_folder(name: str, timeout_s: float = PATIENT_S) -> Path:
         if hashlib.sha256(archive.read_bytes()).hexdigest() != expected_sha256:
             raise RefusalError(f"the download of {name} {version} has the wrong SHA-256")
         with tarfile.open(archive) as tar:
-            tar.extractall(scratch, filter="data")
+            # Filters came in Python 3.11.4, and Debian 12 has 3.11.2. The hash is guard enough.
+            tar.extraction_filter = getattr(tarfile, "data_filter", None)
+            tar.extractall(scratch)
         try:
             (Path(scratch) / folder.name).rename(folder)
         except OSError:

@@ -1,0 +1,39 @@
+"""Unpacking a downloaded MicroPython library."""
+
+import hashlib
+import tarfile
+
+import pytest
+
+from tankmass_host.errors import RefusalError
+from tankmass_host.toolchain import library
+
+
+@pytest.fixture
+def archive(tmp_path, monkeypatch):
+    source, path = tmp_path / "driver.py", tmp_path / "driver-1.tar.gz"
+    source.write_text("ADDRESS = 60\n")
+    with tarfile.open(path, "w:gz") as tar:
+        tar.add(source, "driver-1/driver.py")
+    checksum = hashlib.sha256(path.read_bytes()).hexdigest()
+    monkeypatch.setitem(library._ARCHIVES, "driver", ("1", checksum))
+    monkeypatch.setattr(library, "_download", lambda *_: path)
+    monkeypatch.setattr(library, "cache_folder", lambda: tmp_path / "cache")
+    return path
+
+
+def test_it_unpacks_where_extractall_takes_no_filter_as_in_python_3_11_2(archive, monkeypatch):
+    extractall = tarfile.TarFile.extractall
+
+    def without_filter(tar, path):
+        extractall(tar, path)
+
+    monkeypatch.setattr(tarfile.TarFile, "extractall", without_filter)
+    assert (library.library_folder("driver") / "driver.py").read_text() == "ADDRESS = 60\n"
+
+
+def test_a_changed_archive_is_refused_and_leaves_nothing(archive, tmp_path):
+    archive.write_bytes(archive.read_bytes() + b"\0")
+    with pytest.raises(RefusalError, match="wrong SHA-256"):
+        library.library_folder("driver")
+    assert list((tmp_path / "cache").iterdir()) == []
