@@ -1,6 +1,7 @@
-"""Unpacking a downloaded MicroPython library."""
+"""Downloading and unpacking a MicroPython library."""
 
 import hashlib
+import os
 import tarfile
 
 import pytest
@@ -37,3 +38,11 @@ def test_a_changed_archive_is_refused_and_leaves_nothing(archive, tmp_path):
     with pytest.raises(RefusalError, match="wrong SHA-256"):
         library.library_folder("driver")
     assert list((tmp_path / "cache").iterdir()) == []
+
+
+def test_a_failed_download_names_its_cause(tmp_path, monkeypatch):
+    (tmp_path / "unearth.py").write_text("raise OSError('certificate verify failed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("TANKMASS_CACHE", str(tmp_path / "cache"))
+    with pytest.raises(RefusalError, match=r"0\.3 \(OSError: certificate verify failed\)"):
+        library.library_folder("micropython-ssd1306")

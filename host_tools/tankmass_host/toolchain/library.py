@@ -55,7 +55,10 @@ def _download(requirement: str, folder: Path, timeout_s: float) -> Path:
     try:
         subprocess.run(command, capture_output=True, check=True, timeout=timeout_s)
         return next(folder.glob("*.tar.gz"))
-    except (subprocess.SubprocessError, StopIteration):
-        raise RefusalError(
-            f"can't download {requirement}: connect to the internet, this once"
-        ) from None
+    except subprocess.CalledProcessError as error:
+        cause = error.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    except subprocess.TimeoutExpired:
+        cause = f"no answer in {timeout_s:g} s"
+    except StopIteration:
+        cause = "the index gave no archive"
+    raise RefusalError(f"can't download {requirement} ({cause}): connect to PyPI, this once")
