@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support.command_lines import LINES, call, commands, write_inputs
+from support.command_lines import LINES, annotation_of, call, commands, write_inputs
 from tankmass_host.device.line import LineSettings
 
 NO_PORT = "/dev/no-such-port"
@@ -215,7 +215,7 @@ def test_a_file_of_one_byte_is_not_made_a_database():
 def numeric_options(line):
     command = command_of(line)
     for each in command.params:
-        kind = str(command.callback.__annotations__[each.name]).partition("<typer")[0]
+        kind = str(annotation_of(command, each)).partition("<typer")[0]
         if each.opts[0].startswith("--") and re.search(r"\b(float|int)\b", kind):
             yield each
 
@@ -235,7 +235,7 @@ def test_no_option_takes_nonsense_for_a_number(line):
                 outcome = call(replaced(words, words.index(option) + 1, number))
             else:
                 outcome = call([*words, option, *[number] * each.nargs])
-            is_quantity = "float" in str(command_of(line).callback.__annotations__[each.name])
+            is_quantity = "float" in str(annotation_of(command_of(line), each))
             is_extra = option not in words  # so it may be wrong usage to give it at all
             allowed = (exit_code,) if is_quantity and not is_extra else (exit_code, 2)
             assert outcome.exit_code in allowed, (option, number, outcome.err)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from support.command_lines import commands
+from support.command_lines import annotation_of, commands
 from tankmass.inventory import alarms
 from tankmass_host.bits import bit_names
 from tankmass_host.calculations.measuring import Measuring
@@ -53,7 +53,7 @@ def test_an_option_is_a_number_in_every_command_or_in_none():
     kinds = defaultdict(set)
     for command in commands().values():
         for each in command.params:
-            annotation = command.callback.__annotations__[each.name]
+            annotation = annotation_of(command, each)
             kinds[each.opts[0]].add(any(part in (int, float) for part in parts_of(annotation)))
     assert kinds["--tank"] == {True}
     assert [name for name in kinds if name.startswith("--") and len(kinds[name]) > 1] == []

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import io
 import sys
 from typing import NamedTuple
@@ -118,6 +119,10 @@ def write_inputs(folder):
 @functools.cache
 def _root():
     return typer.main.get_command(entry.build_app())
+
+
+def annotation_of(command, parameter):
+    return inspect.signature(command.callback).parameters[parameter.name].annotation
 
 
 def commands(path=(), command=None):

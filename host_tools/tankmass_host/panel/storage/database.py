@@ -103,7 +103,7 @@ class Database:
             connection = self._idle.pop()
         except IndexError:
             connection = sqlite3.connect(
-                self.path, _BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+                self.path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
             )
             connection.row_factory = sqlite3.Row
             connection.executescript("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
