@@ -25,8 +25,9 @@ def shared_file(name):
 def micropython():
     """Where a PC build exists for the platform, its absence is a failure and not a skip."""
     has_build = (sys.platform, platform.machine()) in _PC_BUILD_PLATFORMS
+    has_build &= sys.version_info < (3, 15)
     if not has_build and not os.environ.get("MICROPYTHON"):
-        pytest.skip("no PC build of MicroPython for this platform: set MICROPYTHON")
+        pytest.skip("no PC build of MicroPython for this platform and Python: set MICROPYTHON")
     return micropython_command()
 
 

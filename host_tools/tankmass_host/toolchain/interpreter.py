@@ -26,8 +26,9 @@ def micropython_command() -> list[str]:
     if importlib.util.find_spec("micropython_unix"):
         return [sys.executable, "-c", "import micropython_unix as m; raise SystemExit(m.main())"]
     raise RefusalError(
-        "there is no PC build of MicroPython here: set MICROPYTHON to a build of its unix port "
-        "(on Windows, run the simulator under WSL)"
+        "there is no PC build of MicroPython here: set MICROPYTHON to a build of its unix port, "
+        "or install tankmass with Python 3.11 to 3.14 on Linux x86-64 (on Windows, under WSL) "
+        "or macOS arm64"
     )
 
 
