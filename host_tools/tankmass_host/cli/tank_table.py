@@ -9,6 +9,7 @@ from rich.text import Text
 
 from tankmass_host.cli.output import quantity
 from tankmass_host.device.advice import Advice, alarm_advice, flag_advice, worth_telling
+from tankmass_host.journal.wording import transfer_title
 from tankmass_host.reports.language import Language
 
 Tank = dict[str, Any]
@@ -52,8 +53,12 @@ def _said_of(tank: Tank) -> Iterator[str]:
     for name in worth_telling(tank["flags"]):
         yield sentences(flag_advice(name))
     if tank["transfer_direction"]:
-        title = f"{tank['transfer_direction'].capitalize()} {tank['transfer_number']}"
-        yield f"{title}{'' if tank['transfer_announced'] else ' (unannounced)'} is open."
+        transfer = {
+            "direction": tank["transfer_direction"],
+            "transfer": tank["transfer_number"],
+            "announced": tank["transfer_announced"],
+        }
+        yield f"{transfer_title(transfer, Language.ENGLISH)} is open."
 
 
 def sentences(advice: Advice) -> str:
